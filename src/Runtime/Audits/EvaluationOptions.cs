@@ -1,0 +1,17 @@
+namespace SafeFbsde;
+
+/// <summary>How to audit a trained policy.</summary>
+public sealed record EvaluationOptions
+{
+    /// <summary>The number of trajectories. Memory does not depend on it.</summary>
+    public int Trajectories { get; init; } = 4096;
+
+    /// <summary>Picks the noise, which is never that of training.</summary>
+    public long Seed { get; init; }
+
+    /// <summary>The most threads to use; all cores by default. The result does not depend on it.</summary>
+    public int? Threads { get; init; }
+
+    /// <summary>The processes that share the trajectories. The result does not depend on them.</summary>
+    public Cluster Cluster { get; init; } = Cluster.Local;
+}

@@ -1,0 +1,107 @@
+using SafeFbsde.Network;
+
+namespace SafeFbsde;
+
+/// <summary>
+/// Runs a trained policy on one plant, a step at a time, with no allocation and no native code. The network remembers the
+/// trajectory so far: call <see cref="Step"/> once every <see cref="StepSize"/> seconds, and <see cref="Reset"/> to start another.
+/// Each thread needs its own.
+/// </summary>
+/// <remarks>
+/// Past the horizon the constraints are still enforced and time goes on, but the network is outside what it was trained and
+/// audited on, and <see cref="IsPastHorizon"/> says so.
+/// </remarks>
+public sealed class Controller
+{
+    private readonly StepQp _qp;
+    private readonly Scaling _scaling;
+    private readonly LstmForward _network;
+    private readonly double[] _valueGradient;
+    private readonly int _horizon;
+    private int _slot;
+
+    /// <summary>Joins a policy to the generated code of its model.</summary>
+    /// <param name="policy">The trained network.</param>
+    /// <param name="system">A system of the model that it was trained on.</param>
+    /// <param name="allowOtherParameters">Whether the QP may use parameter values that the policy was not trained at.</param>
+    /// <exception cref="ModelException">The system is of another model, or has other parameter values.</exception>
+    public Controller(Policy policy, SdeSystem system, bool allowOtherParameters = false)
+    {
+        ArgumentNullException.ThrowIfNull(policy);
+        policy.RequireModel(system);
+        policy.RequireLstm();
+        foreach ((string name, double trained) in policy.Parameters)
+        {
+            if (!allowOtherParameters && system[name] != trained)
+            {
+                throw new ModelException(
+                    $"The policy was trained with {name} = {Words.Number(trained)}, but the system has {Words.Number(system[name])}. " +
+                    "Pass policy.Configure(system) to use the trained values, or allowOtherParameters: true to keep the system's.");
+            }
+        }
+
+        (_scaling, _horizon, StepSize) = (policy.Scaling, system.Info.Steps, system.Info.StepSize);
+        _qp = new StepQp(system, constrained: !policy.Unsafe);
+        _valueGradient = new double[system.Info.States.Count];
+        var weights = new PackedWeights(new PackedLayout(_valueGradient.Length, policy.Layout.Hidden));
+        weights.Load(policy.CreatePass().Weights);
+        _network = new LstmForward(weights, new LstmTape(weights.Layout, rows: 1, steps: 0), rows: 1);
+        Reset();
+    }
+
+    /// <summary>The seconds between steps that the policy was trained for.</summary>
+    public double StepSize { get; }
+
+    /// <summary>The number of steps since the last reset.</summary>
+    public long Steps { get; private set; }
+
+    /// <summary>The time t of the next step.</summary>
+    public double Time => Steps * StepSize;
+
+    /// <summary>Whether the next step lies beyond the horizon that the policy was trained and audited on.</summary>
+    public bool IsPastHorizon => Steps >= _horizon;
+
+    /// <summary>The network's Vx at the last step.</summary>
+    public ReadOnlySpan<double> ValueGradient => _valueGradient;
+
+    /// <summary>Starts a new trajectory at t = 0.</summary>
+    public void Reset()
+    {
+        (Steps, _slot) = (0, 0);
+        Array.Clear(_valueGradient);
+        _network.Start();
+    }
+
+    /// <summary>
+    /// Finds the control for the present state. A state that is not finite gives <see cref="ControlStatus.BadInput"/>:
+    /// time goes on, and the network's memory is left as it was.
+    /// </summary>
+    /// <param name="state">The state x.</param>
+    /// <param name="control">Gets the control to apply.</param>
+    public ControlStatus Step(ReadOnlySpan<double> state, Span<double> control)
+    {
+        double t = Time;
+        bool accepted = _qp.Accepts(t, state, control);
+        Steps++;
+        if (!accepted)
+        {
+            return _qp.Refuse(control);
+        }
+
+        Matrix input = _network.Input(_slot);
+        for (int i = 0; i < state.Length; i++)
+        {
+            input[0, i] = ((float)state[i] - _scaling.InputOffset[i]) * _scaling.InputScale[i];
+        }
+
+        Matrix output = _network.Step(_slot);
+        _slot ^= 1;
+        for (int i = 0; i < state.Length; i++)
+        {
+            _valueGradient[i] = output[0, i] * _scaling.OutputScale[i];
+        }
+
+        _qp.Terms.LinearTerm(t, state, _valueGradient, _qp.Solver.Q);
+        return _qp.Solve(t, state, control);
+    }
+}

@@ -1,0 +1,115 @@
+using SafeFbsde.Audits;
+using SafeFbsde.Engines;
+using SafeFbsde.Network;
+using SafeFbsde.Training;
+
+namespace SafeFbsde;
+
+/// <summary>A trained network that maps a trajectory's states so far to the value gradient Vx. It never changes.</summary>
+public sealed partial class Policy
+{
+    internal Policy()
+    {
+    }
+
+    /// <summary>The name of the model that it was trained on.</summary>
+    public string ModelName { get; internal init; } = "";
+
+    /// <summary>The text of that model.</summary>
+    public string ModelSource { get; internal init; } = "";
+
+    /// <summary>The parameter values that it was trained at.</summary>
+    public IReadOnlyDictionary<string, double> Parameters { get; internal init; } = new Dictionary<string, double>();
+
+    /// <summary>Whether it was trained, and so runs, without the model's barriers.</summary>
+    public bool Unsafe { get; internal init; }
+
+    internal WeightLayout Layout { get; init; } = new([]);
+
+    internal float[] Weights { get; init; } = [];
+
+    internal Scaling Scaling { get; init; } = Scaling.Identity(0);
+
+    internal double[] ValueCoefficients { get; init; } = [];
+
+    /// <summary>Gives a system of the same model the parameter values that this policy was trained at.</summary>
+    /// <returns>The same system.</returns>
+    /// <exception cref="ModelException">The system is of another model.</exception>
+    public T Configure<T>(T system)
+        where T : SdeSystem
+    {
+        RequireModel(system);
+        foreach ((string name, double value) in Parameters)
+        {
+            system[name] = value;
+        }
+
+        return system;
+    }
+
+    /// <summary>The learned V(x0, 0): an estimate of the cost from a start that the model's <c>start</c> statement can give.</summary>
+    public double InitialValue(SdeSystem system, ReadOnlySpan<double> start)
+    {
+        ArgumentNullException.ThrowIfNull(system);
+        Require.Length(start.Length, system.Info.States, "state", nameof(start));
+        return new StartValue(new StartLaw(system.Info, Configure(system.Clone()).CreateScalarTerms())).At(ValueCoefficients, start);
+    }
+
+    /// <summary>
+    /// Audits the policy on fresh noise. The controller keeps the parameter values that it was trained at, while the simulation,
+    /// cost and limits use those of <paramref name="plant"/>: change them to measure what a modelling error does.
+    /// </summary>
+    /// <param name="plant">A system of the same model.</param>
+    /// <param name="options">How many trajectories, on which noise.</param>
+    /// <param name="progress">Gets the number of trajectories done.</param>
+    /// <param name="cancellation">Stops the audit.</param>
+    /// <exception cref="ModelException">The plant is of another model.</exception>
+    public Audit Evaluate(SdeSystem plant, EvaluationOptions? options = null, IProgress<int>? progress = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(plant);
+        options ??= new EvaluationOptions();
+        Require.AtLeastOne(options.Trajectories, nameof(options.Trajectories));
+        RequireLstm();
+        var problem = new Problem(Configure(plant.Clone()), plant, constrained: !Unsafe);
+        using EngineSession session = Engine.Fused.Open(
+            problem, new SessionOptions(Layout.Hidden, Require.Threads(options.Threads), options.Cluster, Trains: false));
+        return Evaluator.Run(session, CreatePass(), new TallyLayout(problem), options, progress is null ? null : progress.Report, cancellation);
+    }
+
+    internal static Policy Trained(Problem problem, WeightLayout layout, TrainerState state) => new()
+    {
+        ModelName = problem.Info.Name,
+        ModelSource = problem.Info.Source,
+        Parameters = new OrderedDictionary<string, double>(
+            problem.Info.Parameters.Select((name, i) => KeyValuePair.Create(name, problem.Model.ParameterValues[i]))),
+        Unsafe = !problem.Constrained,
+        Layout = layout,
+        Weights = Array.ConvertAll(state.Weights, weight => (float)weight),
+        Scaling = state.Scaling,
+        ValueCoefficients = [.. state.ValueCoefficients],
+    };
+
+    internal Pass CreatePass() =>
+        new() { Weights = Array.ConvertAll(Weights, weight => (double)weight), Scaling = Scaling, ValueCoefficients = ValueCoefficients };
+
+    internal void RequireModel(SdeSystem system)
+    {
+        ArgumentNullException.ThrowIfNull(system);
+        if (!ModelText.Same(ModelSource, system.Info.Source))
+        {
+            throw new ModelException(
+                $"This policy was trained on a model ({ModelName}) whose equations differ from those of {system.Info.Name}. " +
+                "Use the model's text as it was then, which the policy holds in ModelSource, or train again.");
+        }
+    }
+
+    internal void RequireLstm()
+    {
+        if (Layout.Hidden == 0)
+        {
+            throw new ModelException(
+                "This policy holds the weights of a user's own network, which only that network's TorchSharp code can run. " +
+                "Train with the built-in network to evaluate, deploy or export without libtorch.");
+        }
+    }
+}

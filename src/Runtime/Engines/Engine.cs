@@ -1,0 +1,20 @@
+using SafeFbsde.Engines;
+using SafeFbsde.Fused;
+
+namespace SafeFbsde;
+
+/// <summary>What runs the trajectories. Engines compute the same loss and gradient from the same weights and noise.</summary>
+public abstract class Engine
+{
+    internal Engine()
+    {
+    }
+
+    /// <summary>The default: network, generated terms, QP and their adjoints in managed SIMD code on all cores.</summary>
+    public static Engine Fused { get; } = new FusedEngine();
+
+    /// <summary>The name in summaries: <c>fused</c> or <c>torch</c>.</summary>
+    public abstract string Name { get; }
+
+    internal abstract EngineSession Open(Problem problem, SessionOptions options);
+}

@@ -1,0 +1,29 @@
+using SafeFbsde.Audits;
+using SafeFbsde.Network;
+
+namespace SafeFbsde.Engines;
+
+/// <param name="Hidden">The width of the LSTM.</param>
+/// <param name="Threads">The most threads to use.</param>
+/// <param name="Cluster">The processes that share the work.</param>
+/// <param name="Trains">Whether gradients will be asked for.</param>
+internal sealed record SessionOptions(int Hidden, int Threads, Cluster Cluster, bool Trains);
+
+/// <summary>An engine at work on one problem. It keeps no state between passes that could change a result.</summary>
+internal abstract class EngineSession : IDisposable
+{
+    public abstract WeightLayout Layout { get; }
+
+    public virtual double[] InitialWeights(long seed) => Layout.InitialLstm(seed);
+
+    /// <summary>
+    /// Runs the pass and writes what happened to <paramref name="tally"/>. Unless <paramref name="gradient"/> is empty, it gets
+    /// the gradient of the mean loss, without weight decay. A trajectory that stops being finite adds nothing to it.
+    /// </summary>
+    public abstract void Run(Pass pass, Tally tally, Span<double> gradient);
+
+    /// <summary>Gives one trajectory of the last pass, by its number.</summary>
+    public abstract void Trace(int trajectory, Trajectory target);
+
+    public abstract void Dispose();
+}

@@ -1,0 +1,32 @@
+using SafeFbsde.Network;
+
+namespace SafeFbsde.Engines;
+
+/// <summary>One run over a batch of trajectories. It is reused, so that the training loop allocates nothing.</summary>
+internal sealed class Pass
+{
+    /// <summary>A trajectory counts as no longer finite from here on, since float cannot hold the squares of much more.</summary>
+    public const float Overflow = 1e12f;
+
+    public required double[] Weights { get; init; }
+
+    public required Scaling Scaling { get; set; }
+
+    /// <summary>The coefficients of <see cref="StartValue"/>.</summary>
+    public required double[] ValueCoefficients { get; init; }
+
+    public LossWeights Loss { get; set; } = LossWeights.CostOnly;
+
+    public Noise Noise { get; set; }
+
+    /// <summary>The number of the first trajectory.</summary>
+    public int First { get; set; }
+
+    public int Trajectories { get; set; }
+
+    /// <summary>
+    /// At each step, a trajectory's adjoint dL/dx of its own loss is scaled down to this length, or zeroed if it is not finite.
+    /// Near a point where the QP is singular, one trajectory would otherwise drown the batch.
+    /// </summary>
+    public double AdjointLimit { get; set; } = double.PositiveInfinity;
+}

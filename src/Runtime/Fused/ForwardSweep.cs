@@ -1,0 +1,135 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using SafeFbsde.Audits;
+using SafeFbsde.Engines;
+using SafeFbsde.Network;
+using SafeFbsde.Qp;
+
+namespace SafeFbsde.Fused;
+
+/// <summary>
+/// The paper's Algorithm 1 on one tile: the same noise drives the state forward and the value, by
+/// V += -(running cost) dt + Vx' Sigma dw.
+/// </summary>
+internal sealed class ForwardSweep
+{
+    private readonly Problem _problem;
+    private readonly Tile _tile;
+    private readonly TileAudit _audit;
+    private readonly LstmForward _network;
+    private readonly Terms<Vector<float>> _model, _plant;
+    private readonly LaneQp _qp;
+    private readonly Vector<float>[] _c, _d, _h, _slack, _cost = new Vector<float>[1];
+    private readonly double[] _start;
+
+    public ForwardSweep(Problem problem, Tile tile, TileAudit audit, LstmForward network)
+    {
+        (_problem, _tile, _audit, _network) = (problem, tile, audit, network);
+        (_model, _plant) = (problem.Model.CreateVectorTerms(), problem.Plant.CreateVectorTerms());
+        _qp = new LaneQp(problem.Qp);
+        _h = new Vector<float>[problem.Info.Constraints.Count];
+        _slack = new Vector<float>[problem.Info.Limits.Count];
+        _start = new double[problem.States];
+
+        // In unsafe mode the rows are evaluated only for the audit of h.
+        _c = problem.Constrained ? _qp.Rows.C : new Vector<float>[problem.Info.Constraints.Sum(row => row.Controls.Count)];
+        _d = problem.Constrained ? _qp.Rows.D : new Vector<float>[_h.Length];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(Pass pass, int first, int count, Tally tally)
+    {
+        Start(pass, first, count, tally);
+        Vector<float> dt = new((float)_problem.StepSize), runningCost = default, martingale = default;
+        for (int step = 0; ; step++)
+        {
+            Vector<float> t = new((float)(step * _problem.StepSize));
+            Span<Vector<float>> x = _tile.State(step), vx = _tile.ValueGradient(step);
+            Predict(pass.Scaling, step, x, vx);
+            _model.Constraints(t, x, _c, _d, _h);
+            _plant.Limits(t, x, _slack);
+            _audit.SeeState(step, _slack, _h);
+            if (step == _problem.Steps)
+            {
+                _plant.Terminal(t, x, _tile.TerminalCost, _tile.TerminalGradient);
+                break;
+            }
+
+            Span<Vector<float>> u = _tile.Control(step), shock = _tile.Shock(step), next = _tile.State(step + 1);
+            _model.LinearTerm(t, x, vx, _qp.Q);
+            _qp.Solve(_tile.Alive, u, _audit);
+            _tile.Alive = Vector.AndNot(_tile.Alive, _qp.BadInput);
+            _tile.Qp.Record(step, _qp, _tile.Alive);
+            _audit.SeeControl(u, _qp);
+
+            _plant.Advance(t, dt, x, u, _tile.Increment(step), next, shock, _cost);
+            runningCost += _cost[0];
+            for (int i = 0; i < vx.Length; i++)
+            {
+                martingale += vx[i] * shock[i];
+            }
+
+            RetireNonFinite(x, next);
+        }
+
+        _tile.Cost = runningCost + _tile.TerminalCost[0];
+        _tile.Residual = InitialValue(pass) - _tile.Cost + martingale;
+        _tile.Alive &= _tile.Residual.IsFinite();
+    }
+
+    private void Start(Pass pass, int first, int count, Tally tally)
+    {
+        (_tile.Alive, _tile.LastStep, _tile.LargestAdjoint) = (Lanes.First(count), default, default);
+        _problem.Start.Sample(pass.Noise, first, _tile.State(0));
+        pass.Noise.Increments(first, (float)Math.Sqrt(_problem.StepSize), _tile.Increments);
+        _network.Start();
+        _qp.Reset();
+        _audit.Start(first, count, tally);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Predict(Scaling scaling, int step, ReadOnlySpan<Vector<float>> x, Span<Vector<float>> vx)
+    {
+        Matrix input = _network.Input(step);
+        for (int i = 0; i < x.Length; i++)
+        {
+            input.SetColumn(i, (x[i] - new Vector<float>(scaling.InputOffset[i])) * scaling.InputScale[i]);
+        }
+
+        Matrix output = _network.Step(step);
+        for (int i = 0; i < vx.Length; i++)
+        {
+            vx[i] = output.Column(i) * scaling.OutputScale[i];
+        }
+    }
+
+    /// <summary>A lane that overflows keeps its last finite state, so that no NaN reaches the network's tape.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void RetireNonFinite(ReadOnlySpan<Vector<float>> x, Span<Vector<float>> next)
+    {
+        Vector<int> alive = _tile.Alive;
+        foreach (Vector<float> value in next)
+        {
+            alive &= value.IsBelow(Pass.Overflow);
+        }
+
+        (_tile.Alive, _tile.LastStep) = (alive, _tile.LastStep - alive);
+        for (int i = 0; i < next.Length && (~alive).Any(); i++)
+        {
+            next[i] = Vector.ConditionalSelect(alive, next[i], x[i]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Vector<float> InitialValue(Pass pass)
+    {
+        Vector<float> value = default;
+        for (int lane = 0; lane < Lanes.Count; lane++)
+        {
+            _tile.State(0).CopyLaneTo(lane, _start);
+            value.Lane(lane) = (float)_problem.Value.At(pass.ValueCoefficients, _start);
+        }
+
+        return value;
+    }
+}

@@ -1,0 +1,116 @@
+using SafeFbsde.Audits;
+using SafeFbsde.Engines;
+using SafeFbsde.Network;
+
+namespace SafeFbsde.Fused;
+
+/// <summary>Cuts a pass into tiles of one trajectory a lane, and has each worker take whole tiles there and back.</summary>
+internal sealed class FusedSession : EngineSession
+{
+    private readonly Problem _problem;
+    private readonly SessionOptions _options;
+    private readonly PackedWeights _weights;
+    private readonly Buckets _buckets;
+    private readonly Worker?[] _workers;
+    private readonly WorkerPool _pool;
+    private readonly Tally _discarded;
+    private Pass? _pass;
+    private bool _withGradient;
+    private int _tracedTile;
+
+    public FusedSession(Problem problem, SessionOptions options)
+    {
+        (_problem, _options) = (problem, options);
+        Layout = WeightLayout.Lstm(problem.States, options.Hidden);
+        _weights = new PackedWeights(new PackedLayout(problem.States, options.Hidden));
+        _discarded = new Tally(new TallyLayout(problem));
+        _buckets = new Buckets(_weights.Layout, _discarded.Layout);
+        _workers = new Worker?[Math.Min(options.Threads, 256)];
+        _pool = new WorkerPool(FillBucket);
+    }
+
+    public override WeightLayout Layout { get; }
+
+    private Pass Pass => _pass ?? throw new InvalidOperationException("No pass has run.");
+
+    public override void Run(Pass pass, Tally tally, Span<double> gradient)
+    {
+        (_pass, _withGradient, _tracedTile) = (pass, !gradient.IsEmpty, -1);
+        _weights.Load(pass.Weights);
+        _buckets.Prepare(((pass.Trajectories - 1) / Lanes.Count) + 1, _withGradient);
+
+        Cluster cluster = _options.Cluster;
+        _pool.Run(_workers.Length, cluster.FirstBlock(cluster.Rank, _buckets.Count), cluster.FirstBlock(cluster.Rank + 1, _buckets.Count));
+        _buckets.SumTallies(cluster, tally);
+        if (_withGradient)
+        {
+            _buckets.SumGradients(cluster, 1.0 / pass.Trajectories, gradient);
+        }
+    }
+
+    /// <summary>Runs the trajectory's tile again, which costs less than keeping every tile would.</summary>
+    public override void Trace(int trajectory, Trajectory target)
+    {
+        (int tile, int lane) = Math.DivRem(trajectory - Pass.First, Lanes.Count);
+        Worker worker = WorkerAt(0);
+        if (tile != _tracedTile)
+        {
+            Forward(worker, _tracedTile = tile, _discarded);
+        }
+
+        worker.Tile.CopyLane(lane, target);
+    }
+
+    public override void Dispose() => _pool.Dispose();
+
+    // Made on the worker's own thread, so that its memory is near that core and shares no cache line with another's.
+    private Worker WorkerAt(int index) => _workers[index] ??= new Worker(_problem, _weights, _options.Trains);
+
+    private void FillBucket(int index, int bucket)
+    {
+        Worker worker = WorkerAt(index);
+        Tally tally = _buckets.Tally(bucket);
+        tally.Clear();
+        if (_withGradient)
+        {
+            _buckets.Gradient(bucket).Span(0, _weights.Layout.GradientLength).Clear();
+        }
+
+        for (int tile = _buckets.FirstTile(bucket); tile < _buckets.FirstTile(bucket + 1); tile++)
+        {
+            Forward(worker, tile, tally);
+            if (_withGradient)
+            {
+                worker.Backward!.Run(Pass, _buckets.Gradient(bucket));
+            }
+
+            worker.Audit.Report(Pass.Loss);
+        }
+    }
+
+    private void Forward(Worker worker, int tile, Tally tally)
+    {
+        int done = tile * Lanes.Count;
+        worker.Forward.Run(Pass, Pass.First + done, Math.Min(Lanes.Count, Pass.Trajectories - done), tally);
+    }
+
+    private sealed class Worker
+    {
+        public Worker(Problem problem, PackedWeights weights, bool trains)
+        {
+            var tape = new LstmTape(weights.Layout, Lanes.Count, trains ? problem.Steps + 1 : 0);
+            Tile = new Tile(problem);
+            Audit = new TileAudit(problem, Tile);
+            Forward = new ForwardSweep(problem, Tile, Audit, new LstmForward(weights, tape, Lanes.Count));
+            Backward = trains ? new BackwardSweep(problem, Tile, new LstmBackward(weights, tape, Lanes.Count)) : null;
+        }
+
+        public Tile Tile { get; }
+
+        public TileAudit Audit { get; }
+
+        public ForwardSweep Forward { get; }
+
+        public BackwardSweep? Backward { get; }
+    }
+}

@@ -1,0 +1,78 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using SafeFbsde.Engines;
+using SafeFbsde.Qp;
+
+namespace SafeFbsde.Fused;
+
+/// <summary>One trajectory a lane, over the whole horizon: what the forward sweep leaves for the backward one and the audit.</summary>
+internal sealed class Tile(Problem problem)
+{
+    private readonly int _states = problem.States, _controls = problem.Controls, _noises = problem.Noises;
+    private readonly Vector<float>[] _x = Allocate(problem.Steps + 1, problem.States), _vx = Allocate(problem.Steps + 1, problem.States);
+    private readonly Vector<float>[] _u = Allocate(problem.Steps, problem.Controls), _shock = Allocate(problem.Steps, problem.States);
+
+    public Vector<float>[] Increments { get; } = Allocate(problem.Steps, problem.Noises);
+
+    public QpTape Qp { get; } = new(problem.Qp.Rows, problem.Steps);
+
+    /// <summary>The lanes that hold a trajectory of the batch that is still finite.</summary>
+    public Vector<int> Alive { get; set; }
+
+    /// <summary>The last step at which each lane's state was finite.</summary>
+    public Vector<int> LastStep { get; set; }
+
+    /// <summary>Running cost plus terminal cost.</summary>
+    public Vector<float> Cost { get; set; }
+
+    /// <summary>V_N - phi.</summary>
+    public Vector<float> Residual { get; set; }
+
+    /// <summary>phi, as the one entry that the generated code writes.</summary>
+    public Vector<float>[] TerminalCost { get; } = new Vector<float>[1];
+
+    public Vector<float>[] TerminalGradient { get; } = new Vector<float>[problem.States];
+
+    public Vector<float> LargestAdjoint { get; set; }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<Vector<float>> State(int step) => _x.AsSpan(step * _states, _states);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<Vector<float>> ValueGradient(int step) => _vx.AsSpan(step * _states, _states);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<Vector<float>> Control(int step) => _u.AsSpan(step * _controls, _controls);
+
+    /// <summary>dw.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<Vector<float>> Increment(int step) => Increments.AsSpan(step * _noises, _noises);
+
+    /// <summary>Sigma dw.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<Vector<float>> Shock(int step) => _shock.AsSpan(step * _states, _states);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void CopyLane(int lane, Trajectory target)
+    {
+        for (int step = 0; step <= problem.Steps; step++)
+        {
+            Copy(State(step), lane, step <= LastStep[lane], target.State(step));
+            if (step < problem.Steps)
+            {
+                Copy(Control(step), lane, step < LastStep[lane], target.Control(step));
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Copy(Span<Vector<float>> source, int lane, bool finite, Span<float> target)
+    {
+        for (int i = 0; i < target.Length; i++)
+        {
+            target[i] = finite ? source[i].Lane(lane) : float.NaN;
+        }
+    }
+
+    private static Vector<float>[] Allocate(int steps, int width) => new Vector<float>[checked(steps * width)];
+}

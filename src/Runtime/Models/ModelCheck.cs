@@ -1,0 +1,114 @@
+using System.Numerics;
+
+namespace SafeFbsde;
+
+/// <summary>The checks that need the parameters' values, made before any trajectory is run.</summary>
+internal static class ModelCheck
+{
+    private const int SampledStarts = 4096;
+
+    public static void Parameters(ModelInfo info, ScalarTerms terms)
+    {
+        double[] met = new double[info.Requirements.Count];
+        terms.Requirements(met);
+        int failed = Array.FindIndex(met, value => !(value > 0));
+        if (failed >= 0)
+        {
+            throw new ModelException($"{info.Name}: with these parameter values, {info.Requirements[failed]}. Change the values.");
+        }
+    }
+
+    public static void CanRun(ModelInfo info)
+    {
+        if (info.Steps == 0)
+        {
+            throw new ModelException($"{info.Name} has no horizon, so it cannot be trained. Add one, as in 'horizon 1.5 step 0.02'.");
+        }
+
+        if (!info.HasCost)
+        {
+            throw new ModelException($"{info.Name} has no cost, so there is nothing to train for. Add one, as in 'cost running x^2 + u^2'.");
+        }
+    }
+
+    /// <summary>Checks the mean start and, where it is random, a fixed sample of starts.</summary>
+    public static void Starts(SdeSystem system, bool constrained)
+    {
+        ModelInfo info = system.Info;
+        ScalarTerms terms = system.CreateScalarTerms();
+        var law = new StartLaw(info, terms);
+        RequireFinite(info, "drift f", system.Drift(law.Mean), law.Mean);
+        RequireFinite(info, "actuation G", system.Actuation(law.Mean).SelectMany(row => row), law.Mean);
+        RequireFinite(info, "diffusion Sigma", system.Diffusion(law.Mean).SelectMany(row => row), law.Mean);
+        if (!constrained || info.Constraints.Count == 0)
+        {
+            return;
+        }
+
+        var safeSet = new SafeSet(info, terms);
+        safeSet.Require(law.Mean, "The start");
+        var lanes = new Vector<float>[law.Mean.Length];
+        double[] x = [.. law.Mean];
+        for (int first = 0; first < SampledStarts && law.Random.Length > 0; first += Vector<float>.Count)
+        {
+            law.Sample(new Noise(0, NoiseUse.Check, 0), first, lanes);
+            for (int lane = 0; lane < Vector<float>.Count; lane++)
+            {
+                Array.ForEach(law.Random, i => x[i] = lanes[i][lane]);
+                safeSet.Require(x, "A random start");
+            }
+        }
+    }
+
+    private static void RequireFinite(ModelInfo info, string what, IEnumerable<double> values, double[] x)
+    {
+        if (!values.All(double.IsFinite))
+        {
+            throw new ModelException(
+                $"{info.Name}: the {what} is not finite at the start ({Words.Point(info.States, x)}). " +
+                "Look for a division by zero, or a root or logarithm of a negative number, and change the start or the parameters.");
+        }
+    }
+
+    private sealed class SafeSet(ModelInfo info, ScalarTerms terms)
+    {
+        private readonly double[] _c = new double[info.Constraints.Sum(row => row.Controls.Count)];
+        private readonly double[] _d = new double[info.Constraints.Count];
+        private readonly double[] _h = new double[info.Constraints.Count];
+        private readonly double[] _psi = new double[info.Constraints.Sum(row => row.Stages)];
+
+        public void Require(double[] x, string which)
+        {
+            terms.Constraints(0, x, _c, _d, _h);
+            terms.Chains(0, x, _psi);
+            for (int i = 0, first = 0; i < _h.Length; first += info.Constraints[i++].Stages)
+            {
+                if (Fault(info.Constraints[i], _h[i], _d[i], _psi.AsSpan(first, info.Constraints[i].Stages)) is { } fault)
+                {
+                    throw new ModelException($"{which} of {info.Name} ({Words.Point(info.States, x)}) {fault}");
+                }
+            }
+        }
+
+        private static string? Fault(ConstraintInfo row, double h, double d, ReadOnlySpan<double> chain)
+        {
+            for (int stage = 0; stage < chain.Length; stage++)
+            {
+                if (!(chain[stage] >= 0))
+                {
+                    return stage == 0
+                        ? $"breaks keep '{row.Name}' by {Words.Number(-chain[0])}. Start inside the limit, or widen it."
+                        : $"nears the limit of keep '{row.Name}' too fast: stage {stage} of its chain is {Words.Number(chain[stage])}. " +
+                          "Raise its rate, or start slower or farther from the limit.";
+                }
+            }
+
+            if (!(h >= 0))
+            {
+                return $"is outside the safe set of barrier '{row.Name}': h = {Words.Number(h)}. Start where h >= 0, or change the barrier.";
+            }
+
+            return double.IsFinite(d) ? null : $"is a point where '{row.Name}' has no finite derivative. Move the start, or smooth it there.";
+        }
+    }
+}

@@ -1,0 +1,65 @@
+namespace SafeFbsde;
+
+/// <summary>What the compiler knows of a model, whatever the values of its parameters. Generated code fills it in.</summary>
+public sealed class ModelInfo
+{
+    /// <summary>The name of the model.</summary>
+    public required string Name { get; init; }
+
+    /// <summary>The text of the model, with included files written in place.</summary>
+    public required string Source { get; init; }
+
+    /// <summary>The derived formulas as plain text. Of a large family, only the first members are written out.</summary>
+    public string Derivation { get; init; } = "";
+
+    /// <summary>The names of the entries of x, such as <c>theta</c> or <c>px[2]</c>.</summary>
+    public IReadOnlyList<string> States { get; init; } = [];
+
+    /// <summary>The names of the entries of u.</summary>
+    public IReadOnlyList<string> Controls { get; init; } = [];
+
+    /// <summary>The names of the entries of dw.</summary>
+    public IReadOnlyList<string> Noises { get; init; } = [];
+
+    /// <summary>The names of the parameters.</summary>
+    public IReadOnlyList<string> Parameters { get; init; } = [];
+
+    /// <summary>The rows of C u &lt;= d, in the order declared.</summary>
+    public IReadOnlyList<ConstraintInfo> Constraints { get; init; } = [];
+
+    /// <summary>The limits that the audit counts: every <c>watch</c> and <c>keep</c>.</summary>
+    public IReadOnlyList<LimitInfo> Limits { get; init; } = [];
+
+    /// <summary>What the risk of each <c>keep</c> statement means.</summary>
+    public IReadOnlyList<KeepInfo> Keeps { get; init; } = [];
+
+    /// <summary>How each state starts.</summary>
+    public IReadOnlyList<StartKind> Starts { get; init; } = [];
+
+    /// <summary>The pairs of states to draw as paths in the plane, by index.</summary>
+    public IReadOnlyList<(int X, int Y)> Plots { get; init; } = [];
+
+    /// <summary>What the parameter values must meet, in words. <see cref="ScalarTerms.Requirements"/> evaluates them.</summary>
+    public IReadOnlyList<string> Requirements { get; init; } = [];
+
+    /// <summary>Whether the model states a cost.</summary>
+    public bool HasCost { get; init; }
+
+    /// <summary>The number of steps in the horizon, or 0 when the model has none.</summary>
+    public int Steps { get; init; }
+
+    /// <summary>The step dt in seconds, or 0 when the model has no horizon.</summary>
+    public double StepSize { get; init; }
+
+    /// <summary>The trajectories in one training iteration, unless options say otherwise.</summary>
+    public int Batch { get; init; } = 128;
+
+    /// <summary>The training iterations, unless options say otherwise.</summary>
+    public int Iterations { get; init; } = 500;
+
+    /// <summary>The first learning rate, unless options say otherwise.</summary>
+    public double LearningRate { get; init; } = 0.01;
+
+    /// <summary>The width of each LSTM layer, unless options say otherwise.</summary>
+    public int Hidden { get; init; } = 16;
+}

@@ -1,0 +1,21 @@
+using System.Text.RegularExpressions;
+
+namespace SafeFbsde;
+
+/// <summary>Tells whether two texts are the same model.</summary>
+internal static partial class ModelText
+{
+    /// <summary>Comments, spacing and the <c>train</c> and <c>plot</c> statements do not change what a policy was trained for.</summary>
+    public static bool Same(string first, string second) => Essence(first) == Essence(second);
+
+    private static string Essence(string text) => Spacing().Replace(Presentation().Replace(Comment().Replace(text, ""), ""), "");
+
+    [GeneratedRegex(@"#[^\r\n]*")]
+    private static partial Regex Comment();
+
+    [GeneratedRegex(@"^[^\S\n]*(?:train|plot)[^\S\n]+[\p{L}_](?:,\s*|[^\n])*", RegexOptions.Multiline)]
+    private static partial Regex Presentation();
+
+    [GeneratedRegex(@"\s+")]
+    private static partial Regex Spacing();
+}

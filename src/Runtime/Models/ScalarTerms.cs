@@ -1,0 +1,34 @@
+namespace SafeFbsde;
+
+/// <summary>Every generated term in double. Matrices are dense, row after row.</summary>
+public abstract class ScalarTerms : Terms<double>
+{
+    /// <summary>The drift f.</summary>
+    public abstract void Drift(double t, ReadOnlySpan<double> x, Span<double> f);
+
+    /// <summary>The actuation G: states by controls.</summary>
+    public abstract void Actuation(double t, ReadOnlySpan<double> x, Span<double> g);
+
+    /// <summary>The diffusion Sigma: states by noises.</summary>
+    public abstract void Diffusion(double t, ReadOnlySpan<double> x, Span<double> sigma);
+
+    /// <summary>For each row: grad h (rows by states), Lf h, tr(Sigma' Hess(h) Sigma)/2, dh/dt and the noise margin.</summary>
+    public abstract void BarrierDerivatives(
+        double t, ReadOnlySpan<double> x, Span<double> gradient, Span<double> lfh, Span<double> halfTrace, Span<double> dhdt,
+        Span<double> margin);
+
+    /// <summary>Every stage psi of every chain that a <c>keep</c> derived, row after row.</summary>
+    public abstract void Chains(double t, ReadOnlySpan<double> x, Span<double> psi);
+
+    /// <summary>The control weight R: the running cost's Hessian in u, or the identity when there is no cost.</summary>
+    public abstract void ControlWeight(Span<double> r);
+
+    /// <summary>The limits of each control, infinite where there is none.</summary>
+    public abstract void ControlBounds(Span<double> lower, Span<double> upper);
+
+    /// <summary>Each state's mean start, and its spread: half the width if uniform, the standard deviation if normal.</summary>
+    public abstract void Start(Span<double> mean, Span<double> spread);
+
+    /// <summary>For each of <see cref="ModelInfo.Requirements"/>, a value that is positive when it is met.</summary>
+    public abstract void Requirements(Span<double> met);
+}

@@ -1,0 +1,142 @@
+using System.Numerics;
+
+namespace SafeFbsde;
+
+/// <summary>
+/// A system dx = (f + G u) dt + Sigma dw with its limits and cost, at some parameter values.
+/// The generator derives one class from this for each model.
+/// </summary>
+/// <remarks>The methods that return arrays are for convenience. In a loop, use <see cref="CreateScalarTerms"/>.</remarks>
+public abstract class SdeSystem
+{
+    private double[] _values;
+
+    /// <summary>For generated code.</summary>
+    protected SdeSystem(ModelInfo info, ReadOnlySpan<double> defaults)
+    {
+        Info = info;
+        _values = defaults.ToArray();
+    }
+
+    /// <summary>The names, sizes and structure of the model.</summary>
+    public ModelInfo Info { get; }
+
+    /// <summary>The values of <see cref="ModelInfo.Parameters"/>.</summary>
+    public ReadOnlySpan<double> ParameterValues => _values;
+
+    /// <summary>A parameter by its name in the model, such as <c>m</c> or <c>ox[2]</c>.</summary>
+    /// <exception cref="ModelException">There is no such parameter, or the value is not finite.</exception>
+    public double this[string parameter]
+    {
+        get => _values[IndexOf(parameter)];
+        set => SetParameters(IndexOf(parameter), 1, [value]);
+    }
+
+    /// <summary>A copy whose parameters can change without changing this one's.</summary>
+    public SdeSystem Clone()
+    {
+        var copy = (SdeSystem)MemberwiseClone();
+        copy._values = [.. _values];
+        return copy;
+    }
+
+    /// <summary>The scalar code, at the parameters' present values.</summary>
+    public abstract ScalarTerms CreateScalarTerms();
+
+    /// <summary>The SIMD code, at the parameters' present values.</summary>
+    public abstract Terms<Vector<float>> CreateVectorTerms();
+
+    /// <summary>The initial state; the mean where it is random.</summary>
+    public double[] Start()
+    {
+        double[] mean = new double[Info.States.Count];
+        CreateScalarTerms().Start(mean, new double[mean.Length]);
+        return mean;
+    }
+
+    /// <summary>The drift f.</summary>
+    public double[] Drift(ReadOnlySpan<double> x, double t = 0)
+    {
+        double[] f = new double[Info.States.Count];
+        CreateScalarTerms().Drift(t, Checked(x), f);
+        return f;
+    }
+
+    /// <summary>The actuation G: a row a state, a column a control.</summary>
+    public double[][] Actuation(ReadOnlySpan<double> x, double t = 0)
+    {
+        double[] g = new double[Info.States.Count * Info.Controls.Count];
+        CreateScalarTerms().Actuation(t, Checked(x), g);
+        return Rows(g, Info.States.Count, Info.Controls.Count);
+    }
+
+    /// <summary>The diffusion Sigma: a row a state, a column a noise.</summary>
+    public double[][] Diffusion(ReadOnlySpan<double> x, double t = 0)
+    {
+        double[] sigma = new double[Info.States.Count * Info.Noises.Count];
+        CreateScalarTerms().Diffusion(t, Checked(x), sigma);
+        return Rows(sigma, Info.States.Count, Info.Noises.Count);
+    }
+
+    /// <summary>The control weight R.</summary>
+    public double[][] ControlWeight()
+    {
+        double[] r = new double[Info.Controls.Count * Info.Controls.Count];
+        CreateScalarTerms().ControlWeight(r);
+        return Rows(r, Info.Controls.Count, Info.Controls.Count);
+    }
+
+    /// <summary>Each barrier with its derivatives and its row C u &lt;= d.</summary>
+    public IReadOnlyList<ConstraintTerms> Constraints(ReadOnlySpan<double> x, double t = 0) =>
+        ConstraintTerms.Evaluate(Info, CreateScalarTerms(), Checked(x), t);
+
+    /// <summary>How far inside each of <see cref="ModelInfo.Limits"/> the state is; negative outside.</summary>
+    public double[] Limits(ReadOnlySpan<double> x, double t = 0)
+    {
+        double[] slack = new double[Info.Limits.Count];
+        CreateScalarTerms().Limits(t, Checked(x), slack);
+        return slack;
+    }
+
+    /// <summary>For generated code: sets <paramref name="count"/> parameters from index <paramref name="first"/>.</summary>
+    protected void SetParameters(int first, int count, IReadOnlyList<double> values)
+    {
+        ArgumentNullException.ThrowIfNull(values);
+        string name = Info.Parameters[first];
+        if (values.Count != count)
+        {
+            throw new ModelException($"Parameter '{name.Split('[')[0]}' has {count} entries, but got {values.Count}. Give {count}.");
+        }
+
+        if (!values.All(double.IsFinite))
+        {
+            throw new ModelException($"Parameter '{(count == 1 ? name : name.Split('[')[0])}' is not finite. Give a finite value.");
+        }
+
+        values.ToArray().CopyTo(_values, first);
+    }
+
+    private static double[][] Rows(double[] flat, int rows, int columns) =>
+        [.. Enumerable.Range(0, rows).Select(row => flat[(row * columns)..((row + 1) * columns)])];
+
+    private ReadOnlySpan<double> Checked(ReadOnlySpan<double> x)
+    {
+        Require.Length(x.Length, Info.States, "state", nameof(x));
+        return x;
+    }
+
+    private int IndexOf(string parameter)
+    {
+        ArgumentNullException.ThrowIfNull(parameter);
+        string name = parameter.Replace(" ", "", StringComparison.Ordinal);
+        for (int i = 0; i < Info.Parameters.Count; i++)
+        {
+            if (Info.Parameters[i] == name)
+            {
+                return i;
+            }
+        }
+
+        throw new ModelException($"{Info.Name} has no parameter '{parameter}'. It has {Words.Count(Info.Parameters, "parameter")}.");
+    }
+}

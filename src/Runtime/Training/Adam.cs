@@ -1,0 +1,45 @@
+using System.Runtime.CompilerServices;
+
+namespace SafeFbsde.Training;
+
+/// <summary>Adam (Kingma and Ba, 2015), after the gradient is clipped at twice its running norm.</summary>
+internal static class Adam
+{
+    private const double Beta1 = 0.9, Beta2 = 0.99, NormMemory = 0.9, ClipFactor = 2;
+
+    /// <returns>False, with nothing changed, when the gradient is not finite.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static bool Update(TrainerState state, Span<double> gradient, double rate, double weightDecay)
+    {
+        double[] weights = state.Weights, mean = state.GradientMean, square = state.GradientSquare;
+        double squares = 0;
+        for (int i = 0; i < gradient.Length; i++)
+        {
+            gradient[i] += 2 * weightDecay * weights[i];
+            squares += gradient[i] * gradient[i];
+        }
+
+        double norm = Math.Sqrt(squares);
+        if (!double.IsFinite(norm) || norm == 0)
+        {
+            return norm == 0;
+        }
+
+        double usual = state.GradientNorm > 0 ? state.GradientNorm : norm, clipped = Math.Min(norm, ClipFactor * usual);
+        state.GradientNorm = (NormMemory * usual) + ((1 - NormMemory) * clipped);
+        state.Updates++;
+
+        // Epsilon follows the gradient's size, so that the units of the cost do not matter.
+        double scale = clipped / norm, epsilon = 1e-8 * state.GradientNorm;
+        double step = rate / (1 - Math.Pow(Beta1, state.Updates)), unbias = 1 / (1 - Math.Pow(Beta2, state.Updates));
+        for (int i = 0; i < gradient.Length; i++)
+        {
+            double g = scale * gradient[i];
+            mean[i] += (1 - Beta1) * (g - mean[i]);
+            square[i] += (1 - Beta2) * ((g * g) - square[i]);
+            weights[i] -= step * mean[i] / (Math.Sqrt(unbias * square[i]) + epsilon);
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,34 @@
+using System.Runtime.CompilerServices;
+using SafeFbsde.Engines;
+
+namespace SafeFbsde.Training;
+
+/// <summary>
+/// The times at which a trajectory is kept for plotting: every step, or evenly thinned when there are many.
+/// A path is a flat array with, for each time, the states and then the controls. The last control is repeated at the end.
+/// </summary>
+internal sealed class PathGrid(Problem problem)
+{
+    private const int MostPoints = 301;
+
+    public int Points { get; } = Math.Min(problem.Steps + 1, MostPoints);
+
+    /// <summary>The states and the controls.</summary>
+    public int Columns { get; } = problem.States + problem.Controls;
+
+    public int Length => Points * Columns;
+
+    public double Time(int point) => Step(point) * problem.StepSize;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Copy(Trajectory trajectory, Span<float> path)
+    {
+        for (int point = 0; point < Points; point++)
+        {
+            trajectory.State(Step(point)).CopyTo(path[(point * Columns)..]);
+            trajectory.Control(Math.Min(Step(point), problem.Steps - 1)).CopyTo(path[((point * Columns) + problem.States)..]);
+        }
+    }
+
+    private int Step(int point) => (int)((long)point * problem.Steps / (Points - 1));
+}

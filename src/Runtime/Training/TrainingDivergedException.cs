@@ -1,0 +1,17 @@
+namespace SafeFbsde;
+
+/// <summary>Most trajectories, or the gradient, stopped being finite, and training could not recover.</summary>
+public sealed class TrainingDivergedException : Exception
+{
+    internal TrainingDivergedException(string where, Audit audit)
+        : base(Describe(where, audit)) => Audit = audit;
+
+    /// <summary>What was measured up to then.</summary>
+    public Audit Audit { get; }
+
+    private static string Describe(string where, Audit audit) =>
+        $"Training diverged {where}: {audit.NonFinite} of {audit.Trajectories} trajectories stopped being finite. " +
+        (audit.Conflicts.Count > 0
+            ? $"These conflicted: {Words.List(audit.Conflicts.Select(conflict => conflict.Name))}. Relax one of them, or give the controls limits."
+            : "Try a shorter step, a lower learning rate or limits on the controls, and look for a state at which the model is undefined.");
+}

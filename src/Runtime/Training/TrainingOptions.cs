@@ -1,0 +1,41 @@
+namespace SafeFbsde;
+
+/// <summary>How to train. What is left null comes from the model's <c>train</c> statement, or its defaults.</summary>
+public sealed record TrainingOptions
+{
+    /// <summary>What runs the trajectories.</summary>
+    public Engine Engine { get; init; } = Engine.Fused;
+
+    /// <summary>What training minimises, unless <see cref="Loss"/> is given.</summary>
+    public Objective Objective { get; init; }
+
+    /// <summary>Weights of your own for the terms of the loss.</summary>
+    public LossWeights? Loss { get; init; }
+
+    /// <summary>Ignores every barrier and <c>keep</c>, for comparison. They are still audited, and control limits still hold.</summary>
+    public bool Unsafe { get; init; }
+
+    /// <summary>Picks the initial weights and the noise.</summary>
+    public long Seed { get; init; }
+
+    /// <summary>The number of updates.</summary>
+    public int? Iterations { get; init; }
+
+    /// <summary>The trajectories in each update.</summary>
+    public int? Batch { get; init; }
+
+    /// <summary>Adam's rate at the start. It falls along half a cosine.</summary>
+    public double? LearningRate { get; init; }
+
+    /// <summary>The width of each LSTM layer.</summary>
+    public int? Hidden { get; init; }
+
+    /// <summary>The trajectories on fresh noise that test the trained policy.</summary>
+    public int TestTrajectories { get; init; } = 4096;
+
+    /// <summary>The most threads to use; all cores by default. The fused engine's result does not depend on it.</summary>
+    public int? Threads { get; init; }
+
+    /// <summary>The processes that share the trajectories. The result does not depend on them.</summary>
+    public Cluster Cluster { get; init; } = Cluster.Local;
+}

@@ -1,0 +1,59 @@
+using SafeFbsde.Training;
+
+namespace SafeFbsde;
+
+/// <summary>A trained policy, and what was measured while it trained and afterwards.</summary>
+public sealed class TrainingResult
+{
+    internal TrainingResult(SdeSystem system, string engine, TrainingPlan plan, TrainerState state, Policy policy, Audit test, TestPaths paths)
+    {
+        (System, Engine, Plan, Policy, Test, TestPaths) = (system, engine, plan, policy, test, paths);
+        (History, Training, Loss) = (state.History, new Audit(state.Audit), state.Loss);
+        MillisecondsPerIteration = History.MedianMilliseconds();
+    }
+
+    /// <summary>A copy of the system, with the parameter values that it was trained at.</summary>
+    public SdeSystem System { get; }
+
+    /// <summary>The trained network.</summary>
+    public Policy Policy { get; }
+
+    /// <summary>The name of the engine.</summary>
+    public string Engine { get; }
+
+    /// <summary>What was minimised.</summary>
+    public Objective Objective => Plan.Objective;
+
+    /// <summary>The weights that the objective came to.</summary>
+    public LossWeights Loss { get; }
+
+    /// <summary>Whether the constraints were ignored.</summary>
+    public bool Unsafe => Plan.Unsafe;
+
+    /// <summary>The seed of the initial weights and the noise.</summary>
+    public long Seed => Plan.Seed;
+
+    /// <summary>The number of iterations.</summary>
+    public int Iterations => Plan.Iterations;
+
+    /// <summary>The trajectories in each iteration.</summary>
+    public int Batch => Plan.Batch;
+
+    /// <summary>The median time of a whole iteration: noise, trajectories, gradient, audit and update.</summary>
+    public double MillisecondsPerIteration { get; }
+
+    /// <summary>The learned V(x0, 0), averaged over the starts: an estimate of the policy's cost.</summary>
+    public double Value0 => Policy.ValueCoefficients[0];
+
+    /// <summary>The audit of every training trajectory.</summary>
+    public Audit Training { get; }
+
+    /// <summary>The audit of the trained policy on fresh noise.</summary>
+    public Audit Test { get; }
+
+    internal TrainingPlan Plan { get; }
+
+    internal TrainingHistory History { get; }
+
+    internal TestPaths TestPaths { get; }
+}
