@@ -44,6 +44,9 @@ public static class LaneMath
     /// <summary>Each lane to a power, negative bases with whole exponents included.</summary>
     public static Vector<float> Pow(Vector<float> x, Vector<float> y) => Map(x, y, static (a, b) => MathF.Pow(a, b));
 
+    /// <summary>The common logarithm of each lane.</summary>
+    public static Vector<float> Log10(Vector<float> x) => Log(x) * 0.434294482f;
+
     /// <summary>-1, 0 or 1 in each lane; NaN stays NaN.</summary>
     public static Vector<float> Sign(Vector<float> x) => ConditionalSelect(
         GreaterThan(Abs(x), Vector<float>.Zero), CopySign(Vector<float>.One, x), x);

@@ -1,0 +1,122 @@
+using SafeFbsde.Generator.Diagnostics;
+
+namespace SafeFbsde.Generator.Algebra;
+
+/// <summary>The hash-consed expressions of one model. It also meters the work done, so that no model can hang a build.</summary>
+internal sealed class Graph
+{
+    private readonly Dictionary<Key, Expr> _nodes = [];
+    private readonly CancellationToken _cancellation;
+    private long _work;
+    private int _visit;
+
+    public Graph(CancellationToken cancellation = default)
+    {
+        _cancellation = cancellation;
+        (Zero, One, Pi) = (Literal(0), Literal(1), Node(Op.Pi, null));
+    }
+
+    public Expr Zero { get; }
+
+    public Expr One { get; }
+
+    public Expr Pi { get; }
+
+    public Expr Literal(Number number) => Node(Op.Literal, number);
+
+    public Expr Variable(string array, int index, string name, Uses kind) => Node(Op.Variable, new Variable(array, index, name, kind));
+
+    public Expr Sum(IEnumerable<Expr> terms) => terms.Aggregate(Zero, (sum, term) => sum + term);
+
+    /// <summary>The node as given, with no rewriting. a + b and b + a are one node, which keeps the order first seen.</summary>
+    public Expr Node(Op op, object? payload, Expr? a = null, Expr? b = null, Expr? c = null)
+    {
+        Spend(1);
+        (int first, int second) = (a?.Id ?? -1, b?.Id ?? -1);
+        bool swap = op is Op.Add or Op.Multiply && first > second;
+        var key = new Key(op, payload, swap ? second : first, swap ? first : second, c?.Id ?? -1);
+        if (!_nodes.TryGetValue(key, out Expr? node))
+        {
+            if (_nodes.Count >= Limits.GraphNodes)
+            {
+                throw new LimitException($"its formulas need more than {Limits.Text(Limits.GraphNodes)} operations");
+            }
+
+            _nodes[key] = node = Create(op, payload, a is null ? [] : b is null ? [a] : c is null ? [a, b] : [a, b, c]);
+        }
+
+        return node;
+    }
+
+    public void Spend(int work)
+    {
+        _cancellation.ThrowIfCancellationRequested();
+        if ((_work += work) > Limits.Work)
+        {
+            throw new LimitException($"deriving it takes more than {Limits.Text(Limits.Work)} steps");
+        }
+    }
+
+    /// <summary>The nodes under the roots, each once and after its operands.</summary>
+    /// <param name="roots">Where to start.</param>
+    /// <param name="isLeaf">Nodes to list without going beneath them.</param>
+    public List<Expr> Order(IEnumerable<Expr> roots, Func<Expr, bool>? isLeaf = null)
+    {
+        Expr[] starts = [.. roots];
+        int visit = ++_visit;
+        List<Expr> order = [];
+        Stack<(Expr Node, int Next)> path = new();
+        foreach (Expr root in starts)
+        {
+            Enter(root);
+            while (path.Count > 0)
+            {
+                (Expr node, int next) = path.Pop();
+                if (next == node.Operands.Length)
+                {
+                    order.Add(node);
+                }
+                else
+                {
+                    path.Push((node, next + 1));
+                    Enter(node.Operands[next]);
+                }
+            }
+        }
+
+        Spend(order.Count);
+        return order;
+
+        void Enter(Expr node)
+        {
+            if (node.Visit != visit)
+            {
+                node.Visit = visit;
+                path.Push((node, isLeaf?.Invoke(node) == true ? node.Operands.Length : 0));
+            }
+        }
+    }
+
+    /// <summary>The variables of some kinds that an expression reads, by rising index.</summary>
+    public List<Variable> VariablesIn(Expr root, Uses kinds) =>
+    [
+        .. Order([root], node => !node.Reads(kinds))
+            .Where(node => node.Op == Op.Variable && node.Reads(kinds)).Select(node => node.Variable).OrderBy(variable => variable.Index),
+    ];
+
+    private Expr Create(Op op, object? payload, Expr[] operands)
+    {
+        Uses uses = payload is Variable variable ? variable.Kind : Uses.None;
+        bool hasKink = op == Op.Select || payload is Function { IsSmooth: false };
+        foreach (Expr operand in operands)
+        {
+            uses |= operand.Uses;
+            hasKink |= operand.HasKink;
+        }
+
+        double value = uses == Uses.None ? Numerics.Apply(op, payload, Array.ConvertAll(operands, operand => operand.Value)) : double.NaN;
+        return new Expr(this, _nodes.Count, op, payload, operands) { Uses = uses, HasKink = hasKink && (uses & Uses.Dynamic) != 0, Value = value };
+    }
+
+    private readonly record struct Key(Op Op, object? Payload, int A, int B, int C);
+}

@@ -1,0 +1,119 @@
+using SafeFbsde.Generator.Algebra;
+using SafeFbsde.Generator.Diagnostics;
+using SafeFbsde.Generator.Syntax;
+
+namespace SafeFbsde.Generator.Binding;
+
+/// <summary>Lays out the vectors, as declared with each family kept together, and checks every definition, used or not.</summary>
+internal static class DeclarationBinder
+{
+    public static void Bind(Binder binder)
+    {
+        (Evaluator evaluator, Model model) = (binder.Evaluator, binder.Model);
+        List<Member> controls = [];
+        foreach (Symbol symbol in evaluator.Symbols.All.Where(symbol => symbol.Keyword is not ("const" or "let")))
+        {
+            if (!binder.Faults.Try(() => LayOut(symbol, evaluator)))
+            {
+                symbol.Progress = Progress.Failed;
+            }
+
+            controls.AddRange(symbol.Members.Where(member => symbol.Keyword == "control" && member.Value is not null));
+        }
+
+        foreach (Symbol symbol in evaluator.Symbols.All.Where(symbol => symbol.Keyword is "const" or "let" && !symbol.IsFunction))
+        {
+            Place place = symbol.First.Target.Place;
+            binder.Faults.Try(() => evaluator.Names.Members(symbol, place).ForEach(member => evaluator.Names.Value(symbol, member, place)));
+            if (symbol is { Keyword: "let", Rank: 0, Members: [{ Value: { } value }] })
+            {
+                model.Names.Add((symbol.Name, value));
+            }
+        }
+
+        foreach (Symbol function in evaluator.Symbols.All.Where(symbol => symbol.IsFunction))
+        {
+            CheckNames(function, binder);
+        }
+
+        foreach (Member control in controls)
+        {
+            model.Bounds.Add(default);
+            binder.Faults.Try(() => model.Bounds[^1] = Bounds(control, binder));
+        }
+    }
+
+    private static void LayOut(Symbol symbol, Evaluator evaluator)
+    {
+        Model model = evaluator.Model;
+        Place place = symbol.First.Target.Place;
+        List<Member> members = evaluator.Names.Members(symbol, place);
+        (List<Expr> vector, string array, Uses kind, int most) = symbol.Keyword switch
+        {
+            "param" => (model.Parameters, "p", Uses.Parameter, Limits.Family),
+            "state" => (model.States, "x", Uses.State, Limits.Dimension),
+            "control" => (model.Controls, "u", Uses.Control, Limits.Dimension),
+            _ => (model.Noises, "dw", Uses.Noise, Limits.Dimension),
+        };
+        if (vector.Count + members.Count > most)
+        {
+            throw new FaultException(Rule.TooLarge, place, $"With '{symbol.Name}' the model has more than {Limits.Text(most)} {symbol.Keyword}s. Use fewer.");
+        }
+
+        if (kind == Uses.Parameter && members.Count > 0)
+        {
+            double[] defaults = [.. members.Select(member => evaluator.Evaluate(
+                new Item(member.Definition!, member.Scope), Uses.None, $"The default of '{member.Name}'", "To follow another parameter, declare it with 'let'.").Value)];
+            model.ParameterGroups.Add(new ParameterGroup(symbol.Name, vector.Count, members.Count, symbol.Rank > 0));
+            model.Defaults.AddRange(defaults);
+        }
+
+        foreach (Member member in members)
+        {
+            vector.Add(member.Value = model.Graph.Variable(array, vector.Count, member.Name, kind));
+        }
+    }
+
+    /// <summary>Tries a function on stand-in arguments, and keeps only the faults that no arguments could avoid.</summary>
+    private static void CheckNames(Symbol function, Binder binder)
+    {
+        try
+        {
+            binder.Evaluator.Names.Apply(function, [.. function.First.Arguments!.Select(_ => binder.Model.Graph.One)], function.First.Target.Place);
+        }
+        catch (FaultException failure)
+        {
+            if (failure.Fault is { } fault && (fault.Rule == Rule.UnknownName || fault.Rule == Rule.UnknownFunction || fault.Rule == Rule.Cycle))
+            {
+                binder.Faults.Add(fault);
+                function.Progress = Progress.Failed;
+            }
+        }
+    }
+
+    private static (Expr? Lower, Expr? Upper) Bounds(Member control, Binder binder)
+    {
+        if (control.Definition is not { } range)
+        {
+            return default;
+        }
+
+        if (range is not ListNode { Items: [var lowerNode, var upperNode] })
+        {
+            throw Expander.WrongCount(range.Place, $"The limits of '{control.Name}' are two values. Write them as in 'control u in [-3, 2]'.");
+        }
+
+        Expr? Bound(Node node, Node? infinite) => infinite is NameNode { Name: "inf" } && binder.Evaluator.Symbols.Find("inf") is null
+            ? null
+            : binder.Evaluator.Evaluate(
+                new Item(node, control.Scope), Uses.Parameter, "A control's limit", "Use numbers, constants and parameters.");
+
+        (Expr? lower, Expr? upper) = (Bound(lowerNode, (lowerNode as NegateNode)?.Operand), Bound(upperNode, upperNode));
+        if (lower is not null && upper is not null)
+        {
+            binder.Require(Simplify.LessOrEqual(lower, upper), range.Place, $"the lower limit of control '{control.Name}' is above its upper limit");
+        }
+
+        return (lower, upper);
+    }
+}

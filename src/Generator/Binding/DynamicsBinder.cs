@@ -1,0 +1,158 @@
+using SafeFbsde.Generator.Algebra;
+using SafeFbsde.Generator.Diagnostics;
+using SafeFbsde.Generator.Syntax;
+
+namespace SafeFbsde.Generator.Binding;
+
+/// <summary>Finds f, G and Sigma, from matrices or from one equation a state.</summary>
+internal sealed class DynamicsBinder(Binder binder)
+{
+    private const Uses Inputs = Uses.Control | Uses.Noise;
+
+    private readonly Model _model = binder.Model;
+    private readonly Evaluator _evaluator = binder.Evaluator;
+
+    public void Bind()
+    {
+        int states = _model.States.Count;
+        (_model.Velocity, _model.Drift) = (new Expr[states], new Expr[states]);
+        _model.Actuation = [.. Enumerable.Repeat(Array.Empty<Entry>(), states)];
+        _model.Diffusion = [.. _model.Actuation];
+        bool declared = binder.AllRead && _evaluator.Symbols.All.TrueForAll(symbol => symbol.Keyword is "const" or "let" or "param" || symbol.Progress != Progress.Failed);
+        if (states == 0)
+        {
+            if (declared)
+            {
+                binder.Faults.Add(Rule.MissingEquation, binder.Top, "The model has no state. Declare one, as in 'state x', and give its equation, as in \"x' = u\".");
+            }
+        }
+        else if (binder.All<MatrixStatement>().FirstOrDefault() is not { } matrix)
+        {
+            FromEquations(declared);
+        }
+        else if (binder.All<Equation>().FirstOrDefault() is { } equation)
+        {
+            binder.Faults.Add(
+                Rule.RepeatedEquation, matrix.Name.Place,
+                $"The dynamics are given both as a matrix here and as an equation on {equation.Place.Describe(matrix.Place)}. Use one form throughout.");
+        }
+        else if (declared)
+        {
+            FromMatrices(matrix.Name.Place);
+        }
+    }
+
+    private void FromEquations(bool declared)
+    {
+        var given = new Equation?[_model.States.Count];
+        bool sound = binder.Each<Equation>((equation, scope) =>
+        {
+            List<int> states = _evaluator.Names.States(equation.State, scope, "Only a state has an equation.");
+            if (equation.State.Indices.Count == 0 && _evaluator.Symbols.Find(equation.State.Name)!.Rank > 0)
+            {
+                string name = equation.State.Name;
+                throw new FaultException(Rule.Shape, equation.State.Place, $"'{name}' is a family. Write \"{name}[i]' = ... for i in 1..{states.Count}\".");
+            }
+
+            if (given[states[0]] is { } earlier)
+            {
+                throw new FaultException(
+                    Rule.RepeatedEquation, equation.State.Place,
+                    $"{_model.States[states[0]].Variable.Name} has an equation already, on {earlier.Place.Describe(equation.Place)}. Give each state one.");
+            }
+
+            given[states[0]] = equation;
+            Extract(states[0], _evaluator.Evaluate(equation.Rate, scope), equation.Rate.Place);
+        });
+
+        // A family whose equation failed part of the way is not also missing, nor is anything when a name was misspelt.
+        HashSet<string> attempted = [.. binder.All<Equation>().Select(equation => equation.State.Name)];
+        bool misnamed = attempted.Any(name => _evaluator.Symbols.Find(name) is not { Keyword: "state" });
+        foreach (Symbol symbol in _evaluator.Symbols.All.Where(symbol => declared && !misnamed && symbol.Keyword == "state"))
+        {
+            string[] missing = [.. symbol.Members.Where(member => given[member.Value!.Variable.Index] is null).Select(member => member.Name)];
+            if (missing.Length > 0 && (sound || !attempted.Contains(symbol.Name)))
+            {
+                binder.Faults.Add(
+                    Rule.MissingEquation, symbol.First.Target.Place,
+                    $"{Phrases.List(missing)} {(missing.Length == 1 ? "has" : "have")} no equation. Add one, as in \"{missing[0]}' = 0\".");
+            }
+        }
+    }
+
+    private void Extract(int state, Expr rate, Place place)
+    {
+        if (Degree.In(rate, Inputs) > 1)
+        {
+            List<Variable> inputs = _model.Graph.VariablesIn(rate, Inputs);
+            Uses culprit = Degree.In(rate, Uses.Control) > 1 ? Uses.Control : Degree.In(rate, Uses.Noise) > 1 ? Uses.Noise : Inputs;
+            string names = Phrases.List(inputs.Where(input => (input.Kind & culprit) != 0).Select(input => input.Name));
+            throw new FaultException(Rule.NotAffine, place, $"The equation of {_model.States[state].Variable.Name} " + culprit switch
+            {
+                Uses.Control => $"is not affine in the controls ({names}). Make the nonlinear term itself the control, or make the control a state and control its rate.",
+                Uses.Noise => $"is not affine in the noise ({names}). Write it as (a function of the state)*noise.",
+                _ => $"multiplies a control by a noise ({names}). Noise may depend on the state only: make the control a state, and control its rate.",
+            });
+        }
+
+        List<(Variable By, Expr Value)> slopes = Derivative.Gradient(rate, Inputs);
+        Entry[] Row(Uses kind) => [.. slopes.Where(slope => slope.By.Kind == kind).Select(slope => new Entry(slope.By.Index, slope.Value))];
+        _model.Velocity[state] = Simplify.AtZero(rate, Uses.Noise);
+        _model.Drift[state] = Simplify.AtZero(rate, Inputs);
+        (_model.Actuation[state], _model.Diffusion[state]) = (Row(Uses.Control), Row(Uses.Noise));
+    }
+
+    private void FromMatrices(Place first)
+    {
+        Dictionary<string, MatrixStatement> given = [];
+        bool sound = binder.Each<MatrixStatement>((matrix, _) =>
+        {
+            string name = matrix.Name.Text;
+            given[name] = given.TryGetValue(name, out MatrixStatement? earlier)
+                ? throw new FaultException(Rule.RepeatedEquation, matrix.Name.Place, $"{name} is given already, on {earlier.Place.Describe(matrix.Place)}. Remove one.")
+                : matrix;
+            BindMatrix(matrix);
+        });
+
+        foreach ((string name, bool needed, string reason) in new[]
+        {
+            ("f", true, "as in 'f = [v, 0]'"),
+            ("G", _model.Controls.Count > 0, "a row a state and a column a control"),
+            ("Sigma", _model.Noises.Count > 0, "or remove the noise that is declared"),
+        })
+        {
+            if (needed && !given.ContainsKey(name))
+            {
+                sound = false;
+                binder.Faults.Add(Rule.MissingEquation, first, $"The dynamics are given as matrices, but {name} is missing. Add it, {reason}.");
+            }
+        }
+
+        for (int i = 0; sound && i < _model.States.Count; i++)
+        {
+            _model.Velocity[i] = _model.Drift[i] + _model.Graph.Sum(_model.Actuation[i].Select(entry => entry.Value * _model.Controls[entry.Column]));
+        }
+    }
+
+    private void BindMatrix(MatrixStatement statement)
+    {
+        var reader = new MatrixReader(_evaluator, statement);
+        switch (statement.Name.Text)
+        {
+            case "f":
+                _model.Drift = [.. reader.Read(1, "").Rows.Select(row => row.Count == 0 ? _model.Graph.Zero : row[0].Value)];
+                break;
+            case "G":
+                _model.Actuation = reader.Read(_model.Controls.Count, "control").Rows;
+                break;
+            default:
+                (_model.Diffusion, int columns) = reader.Read(_model.Noises.Count > 0 ? _model.Noises.Count : null, "noise");
+                while (_model.Noises.Count < columns)
+                {
+                    _model.Noises.Add(_model.Graph.Variable("dw", _model.Noises.Count, Symbol.MemberName("w", [_model.Noises.Count + 1]), Uses.Noise));
+                }
+
+                break;
+        }
+    }
+}

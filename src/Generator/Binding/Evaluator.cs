@@ -1,0 +1,223 @@
+using SafeFbsde.Generator.Algebra;
+using SafeFbsde.Generator.Diagnostics;
+using SafeFbsde.Generator.Syntax;
+
+namespace SafeFbsde.Generator.Binding;
+
+/// <summary>Turns expressions as written into nodes of the graph.</summary>
+internal sealed class Evaluator
+{
+    private readonly Graph _graph;
+    private int _depth;
+
+    public Evaluator(Model model, SymbolTable symbols)
+    {
+        (Model, Symbols, _graph) = (model, symbols, model.Graph);
+        Names = new Resolver(this);
+        Lists = new Expander(this);
+    }
+
+    public Model Model { get; }
+
+    public SymbolTable Symbols { get; }
+
+    public Resolver Names { get; }
+
+    public Expander Lists { get; }
+
+    /// <summary>Evaluates an expression that may read only some kinds of variable.</summary>
+    /// <param name="item">The expression.</param>
+    /// <param name="allowed">What it may read.</param>
+    /// <param name="what">What it is, to start a message.</param>
+    /// <param name="remedy">What to do if it reads more.</param>
+    public Expr Evaluate(Item item, Uses allowed, string what, string remedy)
+    {
+        Expr value = Evaluate(item.Node, item.Scope);
+        if (!value.Reads(~allowed))
+        {
+            return value;
+        }
+
+        Variable first = _graph.VariablesIn(value, ~allowed)[0];
+        throw new FaultException(Rule.Dependence, item.Node.Place, $"{what} cannot depend on {Describe(first)}. {remedy}");
+    }
+
+    public Expr Constant(Item item, string what) => Evaluate(item, Uses.None, what, "Use numbers and names declared with 'const'.");
+
+    public Expr Static(Item item, string what) => Evaluate(item, Uses.Parameter, what, "Use numbers, constants and parameters.");
+
+    public int Whole(Item item, string what)
+    {
+        double value = Constant(item, what).Value, nearest = Math.Round(value);
+        return Math.Abs(value - nearest) < 1e-9 && Math.Abs(nearest) <= int.MaxValue
+            ? (int)nearest
+            : throw new FaultException(
+                Math.Abs(nearest) > int.MaxValue ? Rule.TooLarge : Rule.Value, item.Node.Place,
+                $"{what} must be a whole number of at most {Limits.Text(int.MaxValue)}, but '{item.Node.Place.Text}' is {Phrases.Value(value)}. Change it.");
+    }
+
+    public Expr Evaluate(Node node, Scope? scope)
+    {
+        _graph.Spend(2);
+        if (_depth >= Limits.Expansion)
+        {
+            throw new FaultException(
+                Rule.TooLarge, node.Place,
+                $"Definitions nest more than {Limits.Text(Limits.Expansion)} deep here. Put each 'let' before the ones that use it.");
+        }
+
+        _depth++;
+        try
+        {
+            Expr value = Dispatch(node, scope);
+            return !value.IsConstant || Numerics.IsFinite(value.Value)
+                ? value
+                : throw new FaultException(
+                    Rule.Value, node.Place, $"'{node.Place.Text}' is not a finite number. Look for an overflow, or an argument outside a function's domain.");
+        }
+        finally
+        {
+            _depth--;
+        }
+    }
+
+    private static string Describe(Variable variable) => variable.Kind switch
+    {
+        Uses.Time => "the time t",
+        Uses.Parameter => $"the parameter '{variable.Name}'",
+        Uses.State => $"the state '{variable.Name}'",
+        Uses.Control => $"the control '{variable.Name}'",
+        _ => $"the noise '{variable.Name}'",
+    };
+
+    private Expr Dispatch(Node node, Scope? scope) => node switch
+    {
+        NumberNode number => _graph.Literal(number.Value),
+        NameNode name => Names.Read(name, scope),
+        NegateNode negate => -Evaluate(negate.Operand, scope),
+        ChainNode { IsComparison: false } chain => Arithmetic(chain, scope),
+        CallNode call => Call(call, scope),
+        ChainNode chain => throw new FaultException(
+            Rule.Shape, chain.Signs[0].Place, "A comparison is not a number. Use it in 'watch', 'keep' or if(a < b, x, y); for a barrier, give h alone."),
+        RepeatNode => throw new FaultException(Rule.Shape, node.Place, "A 'for' gives many values where one is needed. Add them with sum(... for i in 1..n)."),
+        _ => throw new FaultException(Rule.Shape, node.Place, "A list is given where one value is needed. Group with ( ), not [ ]."),
+    };
+
+    private Expr Arithmetic(ChainNode chain, Scope? scope)
+    {
+        Expr result = Evaluate(chain.Operands[0], scope);
+        for (int i = 0; i < chain.Signs.Count; i++)
+        {
+            Expr next = Evaluate(chain.Operands[i + 1], scope);
+            result = chain.Signs[i].Text switch
+            {
+                "+" => result + next,
+                "-" => result - next,
+                "*" => result * next,
+                "^" => Functions.Pow.Of(result, next),
+                _ => next is { IsConstant: true, Value: 0 }
+                    ? throw new FaultException(Rule.Value, chain.Operands[i + 1].Place, $"This divides by '{chain.Operands[i + 1].Place.Text}', which is zero. Change it.")
+                    : result / next,
+            };
+        }
+
+        return result;
+    }
+
+    private Expr Call(CallNode call, Scope? scope)
+    {
+        if (Symbols.Find(call.Name) is { IsFunction: true } symbol)
+        {
+            RequireArguments(call, symbol.First.Arguments!.Count);
+            return Names.Apply(symbol, [.. call.Arguments.Select(argument => Evaluate(argument, scope))], call.Place);
+        }
+
+        if (Functions.ByName.TryGetValue(call.Name, out Function? function))
+        {
+            return BuiltIn(function, call, scope);
+        }
+
+        switch (call.Name)
+        {
+            case "sum":
+                return _graph.Sum(Lists.Arguments(call, scope).Select(item => Evaluate(item.Node, item.Scope)));
+            case "if":
+                RequireArguments(call, 3);
+                return Choose(call, scope);
+            case "diag" or "uniform" or "normal":
+                throw new FaultException(
+                    Rule.Shape, call.Place,
+                    call.Name == "diag" ? "diag(...) is a matrix, not a number. Use it as the whole of G or Sigma."
+                    : $"{call.Name}(...) is a distribution, not a number. Use it as in 'start x ~ {call.Name}(0, 1)'.");
+        }
+
+        Symbol? value = Symbols.Find(call.Name);
+        if (value is null && call.Name is not ("t" or "pi") && !Scope.Levels(scope).Any(level => level.Name == call.Name))
+        {
+            throw Symbols.UnknownFunction(call);
+        }
+
+        throw value is { Rank: > 0 }
+            ? new FaultException(Rule.Shape, call.Place, $"'{call.Name}' is a family, not a function. Index it with brackets: {call.Name}[1].")
+            : new FaultException(Rule.MissingStar, call.Place, $"'{call.Name}' is not a function, so a '*' may be missing. Write '{call.Name}*(...)'.");
+    }
+
+    private Expr BuiltIn(Function function, CallNode call, Scope? scope)
+    {
+        if (function == Functions.Min || function == Functions.Max)
+        {
+            List<Item> items = Lists.Arguments(call, scope);
+            if (items.Count > 1 || (items.Count == 1 && call.Arguments[0] is RepeatNode))
+            {
+                return items.Select(item => Evaluate(item.Node, item.Scope)).Aggregate((a, b) => function.Of(a, b));
+            }
+        }
+
+        RequireArguments(call, function.Arity);
+        return function.Of(Evaluate(call.Arguments[0], scope), function.Arity == 2 ? Evaluate(call.Arguments[1], scope) : null);
+    }
+
+    private static void RequireArguments(CallNode call, int count)
+    {
+        if (call.Arguments.Count != count)
+        {
+            throw Expander.WrongCount(
+                call.Place, $"'{call.Name}' takes {Phrases.Count(count, "argument")}, but is given {call.Arguments.Count}. Give it {count}.");
+        }
+    }
+
+    /// <summary>A constant test picks its branch at once, so the other may hold an index that is out of range.</summary>
+    private Expr Choose(CallNode call, Scope? scope)
+    {
+        if (call.Arguments[0] is not ChainNode { IsComparison: true } test)
+        {
+            throw new FaultException(Rule.Shape, call.Arguments[0].Place, "The first argument of 'if' must be a comparison, as in if(x > 0, x, 0).");
+        }
+
+        List<(Expr Condition, bool Wanted)> tests = [];
+        for (int i = 0; i < test.Signs.Count; i++)
+        {
+            (Expr a, Expr b) = (Evaluate(test.Operands[i], scope), Evaluate(test.Operands[i + 1], scope));
+            (Expr condition, bool wanted) = test.Signs[i].Text switch
+            {
+                "<" => (Simplify.Less(a, b), true),
+                "<=" => (Simplify.LessOrEqual(a, b), true),
+                ">" => (Simplify.Less(b, a), true),
+                ">=" => (Simplify.LessOrEqual(b, a), true),
+                string sign => (Simplify.LessOrEqual(Functions.Abs.Of(a - b), _graph.Zero), sign == "=="),
+            };
+            if (!condition.IsConstant)
+            {
+                tests.Insert(0, (condition, wanted));
+            }
+            else if (condition.Value != 0 != wanted)
+            {
+                return Evaluate(call.Arguments[2], scope);
+            }
+        }
+
+        Expr taken = Evaluate(call.Arguments[1], scope), otherwise = tests.Count == 0 ? taken : Evaluate(call.Arguments[2], scope);
+        return tests.Aggregate(taken, (inner, next) =>
+            next.Wanted ? Simplify.Select(next.Condition, inner, otherwise) : Simplify.Select(next.Condition, otherwise, inner));
+    }
+}

@@ -1,0 +1,102 @@
+using SafeFbsde.Generator.Algebra;
+using SafeFbsde.Generator.Diagnostics;
+using SafeFbsde.Generator.Syntax;
+
+namespace SafeFbsde.Generator.Binding;
+
+/// <summary>Binds <c>barrier</c>, <c>watch</c> and <c>keep</c>.</summary>
+internal static class LimitBinder
+{
+    public static void Bind(Binder binder)
+    {
+        Dictionary<string, Limit> audited = [], enforced = [];
+        binder.Each<LimitStatement>((statement, scope) =>
+        {
+            string name = binder.Evaluator.Names.MemberName(statement.Name, scope);
+            var limit = new Limit(name, statement, Sides(statement, name, scope, binder), Settings(statement, name, scope, binder));
+            Claim(limit.IsAudited ? audited : null, limit);
+            Claim(limit.IsEnforced ? enforced : null, limit);
+            binder.Model.Limits.Add(limit);
+        });
+
+        if (binder.AllRead && !binder.All<HorizonStatement>().Any() && binder.All<LimitStatement>().FirstOrDefault(limit => limit.Keyword == "keep") is { } keep)
+        {
+            binder.Faults.Add(
+                Rule.Horizon, keep.Name.Place, "'keep' shares its risk among the steps, so it needs a horizon. Add one, as in 'horizon 1.5 step 0.02'.");
+        }
+    }
+
+    private static void Claim(Dictionary<string, Limit>? names, Limit limit)
+    {
+        Place place = limit.Statement.Name.Place;
+        if (names is not null && names.TryGetValue(limit.Name, out Limit? other))
+        {
+            throw new FaultException(Rule.Repeated, place, ReferenceEquals(other.Statement, limit.Statement)
+                ? $"The 'for' gives several limits the name '{limit.Name}'. Index the name by every name of the 'for', as in {limit.Statement.Name.Name}[i]."
+                : $"The name '{limit.Name}' is taken by the {other.Statement.Keyword} on {other.Statement.Place.Describe(place)}. Rename one.");
+        }
+
+        if (names?.Count >= Limits.Family)
+        {
+            throw new FaultException(Rule.TooLarge, place, $"The model has more than {Limits.Text(Limits.Family)} limits or barriers. Use fewer.");
+        }
+
+        names?.Add(limit.Name, limit);
+    }
+
+    private static Side[] Sides(LimitStatement statement, string name, Scope? scope, Binder binder)
+    {
+        Expr Value(Node node) => binder.Evaluator.Evaluate(
+            new Item(node, scope), Uses.Parameter | Uses.State | Uses.Time, $"The {statement.Keyword} '{name}'",
+            "Write it in terms of states; to bound a control, declare it as in 'control u in [-1, 1]'.");
+
+        if (statement.Keyword == "barrier")
+        {
+            return [new Side("", Value(statement.Body))];
+        }
+
+        if (statement.Body is not ChainNode { Signs.Count: <= 2 } chain || !(chain.Signs.All(sign => sign.Text[0] == '<') || chain.Signs.All(sign => sign.Text[0] == '>')))
+        {
+            throw new FaultException(
+                Rule.Shape, statement.Body.Place, $"A {statement.Keyword} needs an inequality. Write 'x <= 1', 'x >= 0' or '0 <= x <= 1'.");
+        }
+
+        Expr[] rising = [.. (chain.Signs[0].Text[0] == '<' ? chain.Operands : chain.Operands.Reverse()).Select(Value)];
+        if (rising.Length == 2)
+        {
+            return [new Side("", rising[1] - rising[0])];
+        }
+
+        if (rising[0].IsStatic && rising[2].IsStatic)
+        {
+            binder.Require(Simplify.LessOrEqual(rising[0], rising[2]), chain.Place, $"the lower side of '{name}' is above its upper side");
+        }
+
+        return [new Side(".lower", rising[1] - rising[0]), new Side(".upper", rising[2] - rising[1])];
+    }
+
+    private static Dictionary<string, Expr> Settings(LimitStatement statement, string name, Scope? scope, Binder binder)
+    {
+        Graph graph = binder.Model.Graph;
+        string[] known = statement.Keyword switch { "keep" => ["risk", "rate", "gamma"], "barrier" => ["gamma"], _ => [] };
+        Dictionary<string, Expr> values = [];
+        foreach (KeyValuePair<string, Node> setting in Binder.Settings(statement.Settings, statement.Keyword, known))
+        {
+            Expr value = values[setting.Key] = binder.Evaluator.Static(new Item(setting.Value, scope), $"The {setting.Key} of '{name}'");
+            (Place place, string subject) = (setting.Value.Place, $"the {setting.Key} of '{name}'");
+            if (statement.Keyword == "barrier")
+            {
+                binder.Require(Simplify.LessOrEqual(graph.Zero, value), place, $"{subject} is negative");
+                continue;
+            }
+
+            binder.Require(Simplify.Less(graph.Zero, value), place, $"{subject} is not above 0");
+            if (setting.Key == "risk")
+            {
+                binder.Require(Simplify.Less(value, graph.One), place, $"{subject} is a chance, but is not below 1");
+            }
+        }
+
+        return values;
+    }
+}

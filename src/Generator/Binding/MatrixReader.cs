@@ -1,0 +1,49 @@
+using SafeFbsde.Generator.Algebra;
+using SafeFbsde.Generator.Diagnostics;
+using SafeFbsde.Generator.Syntax;
+
+namespace SafeFbsde.Generator.Binding;
+
+/// <summary>Reads a matrix with a row for each state: a list of rows, a plain list for one column, or <c>diag(...)</c>.</summary>
+internal sealed class MatrixReader(Evaluator evaluator, MatrixStatement statement)
+{
+    private readonly string _name = statement.Name.Text;
+
+    /// <param name="columns">The number needed, or null for as many as the first row has.</param>
+    /// <param name="columnNoun">What a column stands for.</param>
+    public (IReadOnlyList<Entry>[] Rows, int Columns) Read(int? columns, string columnNoun)
+    {
+        int states = evaluator.Model.States.Count;
+        var whole = new Item(statement.Value, null);
+        CallNode? diagonal = statement.Value is CallNode { Name: "diag" } call && _name != "f" ? call : null;
+        List<Item> rows = diagonal is null ? evaluator.Lists.Entries(whole) ?? [whole] : evaluator.Lists.Arguments(diagonal, null);
+        if (rows.Count != states)
+        {
+            throw Expander.WrongCount(
+                statement.Value.Place,
+                $"{_name} has {Phrases.Count(rows.Count, "row")}, but the model has {Phrases.Count(states, "state")}. Give one for each state, in the order declared.");
+        }
+
+        var result = new IReadOnlyList<Entry>[states];
+        for (int i = 0; i < states; i++)
+        {
+            List<Item> entries = diagonal is null ? evaluator.Lists.Entries(rows[i]) ?? [rows[i]] : [rows[i]];
+            int width = diagonal is null ? entries.Count : states;
+            if (width != (columns ??= Math.Min(width, Limits.Dimension)))
+            {
+                throw Expander.WrongCount(
+                    diagonal?.Place ?? rows[i].Node.Place,
+                    $"Row {i + 1} of {_name} has {Phrases.Count(width, "entry", "entries")}, but needs {columns}. " +
+                    (columnNoun == "" ? "f is a plain list." : $"Give one for each {columnNoun}."));
+            }
+
+            int shift = diagonal is null ? 0 : i;
+            result[i] = [.. entries.Select((entry, j) => new Entry(shift + j, Value(entry))).Where(entry => !entry.Value.IsZero)];
+        }
+
+        return (result, columns ?? 0);
+    }
+
+    private Expr Value(Item entry) => evaluator.Evaluate(
+        entry, Uses.Parameter | Uses.State | Uses.Time, $"An entry of {_name}", "The dynamics are dx = (f + G u) dt + Sigma dw, so leave u and w out of all three.");
+}

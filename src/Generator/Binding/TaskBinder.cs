@@ -1,0 +1,119 @@
+using SafeFbsde.Generator.Algebra;
+using SafeFbsde.Generator.Diagnostics;
+using SafeFbsde.Generator.Syntax;
+
+namespace SafeFbsde.Generator.Binding;
+
+/// <summary>Binds <c>start</c>, <c>horizon</c>, <c>train</c> and <c>plot</c>.</summary>
+internal static class TaskBinder
+{
+    private const int WidestNetwork = 2048;
+
+    public static void Bind(Binder binder)
+    {
+        BindStarts(binder);
+        BindHorizon(binder);
+        binder.Each<TrainStatement>((train, _) => BindTraining(train, binder));
+        binder.Each<PlotStatement>((plot, scope) =>
+        {
+            const string Remedy = "A path in the plane is drawn from two states.";
+            (List<int> x, List<int> y) = (binder.Evaluator.Names.States(plot.X, scope, Remedy), binder.Evaluator.Names.States(plot.Y, scope, Remedy));
+            binder.Model.Plots.AddRange(x.Count == y.Count
+                ? x.Zip(y, (first, second) => (first, second))
+                : throw new FaultException(Rule.Shape, plot.Place, $"'{plot.X.Name}' and '{plot.Y.Name}' differ in size. Name one member of each."));
+        });
+    }
+
+    private static void BindStarts(Binder binder)
+    {
+        Model model = binder.Model;
+        model.Starts = [.. model.States.Select(_ => new StartValue("Fixed", model.Graph.Zero, model.Graph.Zero))];
+        var given = new Place?[model.States.Count];
+        binder.Each<StartStatement>((statement, scope) =>
+        {
+            foreach ((NameNode name, bool isRandom, Node value) in statement.Items)
+            {
+                List<int> states = binder.Evaluator.Names.States(name, scope, "Only a state has a start.");
+                List<Item> values = binder.Evaluator.Lists.Fill(new Item(value, scope), states.Count, $"The start of '{name.Name}'");
+                foreach ((int state, Item item) in states.Zip(values, (state, item) => (state, item)))
+                {
+                    string member = model.States[state].Variable.Name;
+                    given[state] = given[state] is { } earlier
+                        ? throw new FaultException(Rule.Repeated, name.Place, $"{member} has a start already, on {earlier.Describe(name.Place)}. Remove one.")
+                        : name.Place;
+                    model.Starts[state] = isRandom
+                        ? Random(item, member, binder)
+                        : new StartValue("Fixed", binder.Evaluator.Static(item, $"The start of {member}"), model.Graph.Zero);
+                }
+            }
+        });
+    }
+
+    private static StartValue Random(Item item, string state, Binder binder)
+    {
+        if (item.Node is not CallNode { Name: "uniform" or "normal", Arguments: [var firstNode, var secondNode] } call)
+        {
+            throw Expander.WrongCount(item.Node.Place, "A random start is uniform(low, high) or normal(mean, standard deviation). Write one of these.");
+        }
+
+        Expr first = binder.Evaluator.Static(item with { Node = firstNode }, $"The start of {state}");
+        Expr second = binder.Evaluator.Static(item with { Node = secondNode }, $"The start of {state}");
+        if (call.Name == "normal")
+        {
+            binder.Require(Simplify.LessOrEqual(binder.Model.Graph.Zero, second), call.Place, $"the start of {state} has a negative standard deviation");
+            return new StartValue("Normal", first, second);
+        }
+
+        binder.Require(Simplify.LessOrEqual(first, second), call.Place, $"the start of {state} has its low end above its high end");
+        return new StartValue("Uniform", (first + second) / 2, (second - first) / 2);
+    }
+
+    private static void BindHorizon(Binder binder)
+    {
+        HorizonStatement? first = null;
+        binder.Each<HorizonStatement>((horizon, _) =>
+        {
+            first = first is null ? horizon : throw new FaultException(
+                Rule.Repeated, horizon.Place, $"The horizon is given already, on {first.Place.Describe(horizon.Place)}. Remove one.");
+            Expr length = binder.Evaluator.Constant(new(horizon.Length, null), "The horizon"), step = binder.Evaluator.Constant(new(horizon.Step, null), "The step");
+            if (length.Value <= 0 || step.Value <= 0)
+            {
+                throw new FaultException(Rule.Value, horizon.Place, "The horizon and its step must be above 0. Change them.");
+            }
+
+            double ratio = length.Value / step.Value, steps = Math.Max(1, Math.Round(ratio));
+            if (steps > Limits.Steps)
+            {
+                throw new FaultException(Rule.TooLarge, horizon.Place, $"The horizon has more than {Limits.Text(Limits.Steps)} steps. Shorten it, or take a longer step.");
+            }
+
+            if (Math.Abs(ratio - steps) > 1e-9 * steps)
+            {
+                throw new FaultException(
+                    Rule.Horizon, horizon.Length.Place.To(horizon.Step.Place),
+                    $"The horizon {Phrases.Value(length.Value)} is {Phrases.Value(ratio)} steps of {Phrases.Value(step.Value)}, which is not a whole number. " +
+                    $"Use horizon {Phrases.Value(steps * step.Value)}, or step {horizon.Length.Place.Text}/{Phrases.Value(steps)}.");
+            }
+
+            (binder.Model.Steps, binder.Model.StepSize) = ((int)steps, step);
+        });
+    }
+
+    private static void BindTraining(TrainStatement train, Binder binder)
+    {
+        foreach (KeyValuePair<string, Node> setting in Binder.Settings(train.Settings, "train", "batch", "iterations", "rate", "hidden"))
+        {
+            (string name, var item) = (setting.Key, new Item(setting.Value, null));
+            double value = name == "rate" ? binder.Evaluator.Constant(item, "The rate").Value : binder.Evaluator.Whole(item, $"'{name}'");
+            if (value <= 0 || (name == "hidden" && value > WidestNetwork))
+            {
+                string allowed = name == "hidden" ? $"from 1 to {WidestNetwork}" : "above 0";
+                throw new FaultException(Rule.Value, item.Node.Place, $"'{name}' is {Phrases.Value(value)}, but must be {allowed}. Change it.");
+            }
+
+            binder.Model.Training[name] = binder.Model.Training.ContainsKey(name)
+                ? throw new FaultException(Rule.Repeated, item.Node.Place, $"'{name}' is set by an earlier 'train' too. Remove one.")
+                : value;
+        }
+    }
+}

@@ -1,0 +1,51 @@
+using SafeFbsde.Generator.Algebra;
+using SafeFbsde.Generator.Binding;
+
+namespace SafeFbsde.Generator.Calculus;
+
+/// <summary>What the risk of one <c>keep</c> statement means.</summary>
+internal sealed record KeepVerdict(string Name, bool RiskIsBound, string Explanation);
+
+/// <summary>A model with all its calculus done: what every back end prints.</summary>
+internal sealed class Derivation
+{
+    public Derivation(Model model, List<Row> rows, string source)
+    {
+        (Model, Rows, Source) = (model, rows, source);
+        TerminalGradient = [.. Derivative.Gradient(model.TerminalCost, Uses.State).Select(entry => new Entry(entry.By.Index, entry.Value))];
+        Verdicts = [.. rows.Where(row => row.Chain is not null).GroupBy(row => row.Limit.Statement.Name.Name).Select(Judge)];
+    }
+
+    public Model Model { get; }
+
+    public IReadOnlyList<Row> Rows { get; }
+
+    /// <summary>The model's text, with included files written in place.</summary>
+    public string Source { get; }
+
+    public IReadOnlyList<Entry> TerminalGradient { get; }
+
+    public IReadOnlyList<KeepVerdict> Verdicts { get; }
+
+    public IEnumerable<Limit> Audited => Model.Limits.Where(limit => limit.IsAudited);
+
+    public static Expr Slack(Limit limit) => limit.Sides.Select(side => side.Slack).Aggregate((lower, upper) => Functions.Min.Of(lower, upper));
+
+    private static KeepVerdict Judge(IGrouping<string, Row> rows)
+    {
+        string[] reasons =
+        [
+            .. new (bool Holds, string Text)[]
+            {
+                (rows.Any(row => !row.Chain!.IsAffine), "a stage of the chain is not affine in the state and time, so a step moves it by more than its derivatives say"),
+                (rows.Any(row => row.Chain!.HasEarlyNoise), "noise enters before the last stage (where its size is constant, that stage has a margin of its own)"),
+            }.Where(reason => reason.Holds).Select(reason => reason.Text),
+        ];
+        return reasons.Length == 0
+            ? new KeepVerdict(
+                rows.Key, true,
+                "The risk is a bound for the discrete system: every stage is affine, and noise enters only the last. It holds at the steps of the " +
+                "horizon, if the plant follows the model, every stage starts non-negative, and the QP stays feasible.")
+            : new KeepVerdict(rows.Key, false, $"The risk is only an approximation, because {string.Join(", and ", reasons)}. Only the audit can tell.");
+    }
+}

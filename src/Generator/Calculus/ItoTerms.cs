@@ -1,0 +1,68 @@
+using SafeFbsde.Generator.Algebra;
+using SafeFbsde.Generator.Binding;
+
+namespace SafeFbsde.Generator.Calculus;
+
+/// <summary>Itô's lemma for one function: dh = (dh/dt + Lf h + Lg h u + tr(Sigma' Hess(h) Sigma)/2) dt + grad h' Sigma dw.</summary>
+internal sealed class ItoTerms
+{
+    public ItoTerms(Model model, Expr h)
+    {
+        Graph graph = model.Graph;
+        List<(Variable By, Expr Value)> partials = Derivative.Gradient(h, Uses.State | Uses.Time);
+        H = h;
+        Gradient = [.. partials.Where(partial => partial.By.Kind == Uses.State).Select(partial => new Entry(partial.By.Index, partial.Value))];
+        Dhdt = graph.Sum(partials.Where(partial => partial.By.Kind == Uses.Time).Select(partial => partial.Value));
+        Lfh = graph.Sum(Gradient.Select(entry => entry.Value * model.Drift[entry.Column]));
+        Lgh = [.. Times(model.Actuation).Where(entry => !Numerics.Vanishes(entry.Value))];
+        Spread = [.. Times(model.Diffusion).Where(entry => !Numerics.Vanishes(entry.Value))];
+        HalfTrace = Trace(model) / 2;
+    }
+
+    public Expr H { get; }
+
+    public IReadOnlyList<Entry> Gradient { get; }
+
+    public Expr Dhdt { get; }
+
+    public Expr Lfh { get; }
+
+    /// <summary>By control.</summary>
+    public IReadOnlyList<Entry> Lgh { get; }
+
+    /// <summary>Sigma' grad h, by noise.</summary>
+    public IReadOnlyList<Entry> Spread { get; }
+
+    public Expr HalfTrace { get; }
+
+    /// <summary>The Itô generator A h, without the control.</summary>
+    public Expr Uncontrolled => Dhdt + Lfh + HalfTrace;
+
+    /// <summary>Whether h is affine in the state and time, so that an Euler step changes it by exactly dt A h plus noise.</summary>
+    public bool IsAffine => Degree.In(H, Uses.State | Uses.Time) <= 1 || (!H.HasKink && Dhdt.IsStatic && Gradient.All(entry => entry.Value.IsStatic));
+
+    /// <summary>grad h times a sparse matrix.</summary>
+    private IEnumerable<Entry> Times(IReadOnlyList<Entry>[] matrix) =>
+        Gradient.SelectMany(slope => matrix[slope.Column].Select(entry => entry with { Value = slope.Value * entry.Value }))
+            .GroupBy(entry => entry.Column).OrderBy(column => column.Key)
+            .Select(column => new Entry(column.Key, H.Graph.Sum(column.Select(entry => entry.Value))));
+
+    /// <summary>The sum of Hess(h)_ij (Sigma Sigma')_ij. Sigma is not differentiated, even where it depends on the state.</summary>
+    private Expr Trace(Model model)
+    {
+        Expr trace = model.Graph.Zero;
+        foreach (Entry slope in Gradient.Where(entry => model.Diffusion[entry.Column].Count > 0))
+        {
+            var row = model.Diffusion[slope.Column].ToDictionary(entry => entry.Column, entry => entry.Value);
+            foreach ((Variable other, Expr curvature) in Derivative.Gradient(slope.Value, Uses.State).Where(entry => entry.By.Index >= slope.Column))
+            {
+                model.Graph.Spend(model.Diffusion[other.Index].Count);
+                Expr covariance = model.Graph.Sum(
+                    model.Diffusion[other.Index].Where(entry => row.ContainsKey(entry.Column)).Select(entry => row[entry.Column] * entry.Value));
+                trace += (other.Index == slope.Column ? 1 : 2) * curvature * covariance;
+            }
+        }
+
+        return trace;
+    }
+}

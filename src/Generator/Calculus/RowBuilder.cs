@@ -1,0 +1,133 @@
+using SafeFbsde.Generator.Algebra;
+using SafeFbsde.Generator.Binding;
+using SafeFbsde.Generator.Diagnostics;
+
+namespace SafeFbsde.Generator.Calculus;
+
+/// <summary>Derives the QP's rows from <c>barrier</c> and <c>keep</c>. docs/safety.md gives the construction and its proof.</summary>
+internal sealed class RowBuilder(Model model, FaultList faults)
+{
+    private const int DefaultRate = 5, DefaultKeepGamma = 10;
+
+    private readonly Graph _graph = model.Graph;
+    private readonly int _keptSides = model.Limits.Where(limit => limit.Statement.Keyword == "keep").Sum(limit => limit.Sides.Count);
+    private readonly HashSet<int> _reached = Reach.OfControls(model);
+
+    public List<Row> Build()
+    {
+        List<Row> rows = [];
+        foreach (Limit limit in model.Limits.Where(limit => limit.IsEnforced))
+        {
+            faults.Try(() => rows.AddRange(limit.Sides.Select(side => limit.IsAudited ? Keep(limit, side) : Barrier(limit, side.Slack))));
+        }
+
+        return rows;
+    }
+
+    private Expr Setting(Limit limit, string name, Number otherwise) => limit.Settings.TryGetValue(name, out Expr? value) ? value : _graph.Literal(otherwise);
+
+    /// <summary>The paper's condition: A h + gamma h &gt;= 0.</summary>
+    private Row Barrier(Limit limit, Expr h)
+    {
+        var terms = new ItoTerms(model, h);
+        if (terms.Lgh.Count == 0)
+        {
+            List<ItoTerms>? stages = Stages(h, stage => stage.Uncontrolled);
+            throw new FaultException(Rule.BarrierUnreached, limit.Statement.Name.Place, $"No control reaches barrier '{limit.Name}': Lg h is zero, " + (stages is null
+                ? "and no control appears in its higher derivatives either, so it has no relative degree and 'keep' cannot hold it. Use 'watch', or check the dynamics."
+                : $"since its relative degree is {stages.Count}. Write 'keep {limit.Statement.Name.Place.Text}: {limit.Statement.Body.Place.Text} >= 0', " +
+                  "and the compiler will derive a barrier for it."));
+        }
+
+        WarnOfKink(limit, h, anyState: false);
+        Expr gamma = Setting(limit, "gamma", 1);
+        return new Row(limit.Name, limit, terms, gamma, (gamma * h) + terms.Dhdt + terms.Lfh + terms.HalfTrace, null);
+    }
+
+    /// <summary>A psi + min(gamma (psi - m), (psi - m)/dt) &gt;= 0 on the last stage, so the next step's mean is at least m.</summary>
+    private Row Keep(Limit limit, Side side)
+    {
+        Expr dt = model.StepSize, gamma = Setting(limit, "gamma", DefaultKeepGamma);
+
+        // A stage that may fall by more than itself in one step could pass zero.
+        Expr rate = Functions.Min.Of(Setting(limit, "rate", DefaultRate), limit.Settings.ContainsKey("rate") ? 1 / dt : 1 / dt / 2);
+        Expr z = Functions.TailQuantile.Of(Setting(limit, "risk", Number.Parse("1e-6")) / _graph.Literal(Number.Of((double)model.Steps * _keptSides)));
+        List<ItoTerms> stages = Stages(side.Slack, stage => stage.Uncontrolled + (rate * (stage.H - EarlyMargin(limit, stage, rate, z))))
+            ?? throw new FaultException(
+                Rule.KeepUnreached, limit.Statement.Name.Place,
+                $"No control reaches the limit '{limit.Name}' within {Limits.RelativeDegree} derivatives, so it cannot be kept. " +
+                "Use 'watch' to count it instead, or check that a control drives the states that it reads.");
+        stages.ForEach(stage => WarnOfKink(limit, stage.H, anyState: stage != stages[^1]));
+
+        ItoTerms last = stages[^1];
+        Expr margin = z * Functions.Sqrt.Of(dt) * Norm(last.Spread), room = last.H - margin;
+        Expr d = last.Uncontrolled + Functions.Min.Of(gamma * room, room / dt);
+        return new Row(limit.Name + side.Suffix, limit, last, gamma, d, new Chain(stages, rate, z, margin));
+    }
+
+    /// <summary>Follows a function until a control appears in its rate; null if none does.</summary>
+    private List<ItoTerms>? Stages(Expr first, Func<ItoTerms, Expr> next)
+    {
+        if (!_graph.VariablesIn(first, Uses.State).Exists(state => _reached.Contains(state.Index)))
+        {
+            return null;
+        }
+
+        List<ItoTerms> stages = [new ItoTerms(model, first)];
+        while (stages[^1].Lgh.Count == 0)
+        {
+            if (stages.Count >= Math.Min(Limits.RelativeDegree, model.States.Count))
+            {
+                return null;
+            }
+
+            stages.Add(new ItoTerms(model, next(stages[^1])));
+        }
+
+        return stages;
+    }
+
+    /// <summary>
+    /// Noise of size s in a stage that decays at the rate r builds up to a deviation of s/sqrt(r (2 - r dt)).
+    /// The stage is held z of those inside.
+    /// </summary>
+    private Expr EarlyMargin(Limit limit, ItoTerms stage, Expr rate, Expr z)
+    {
+        if (stage.Spread.All(entry => entry.Value.IsStatic))
+        {
+            return z * Norm(stage.Spread) / Functions.Sqrt.Of(rate * (2 - (rate * model.StepSize)));
+        }
+
+        faults.Add(
+            Rule.EarlyNoise, limit.Statement.Name.Place,
+            $"Noise moves '{limit.Name}' before any control can, by an amount that depends on the state, and no margin covers it. " +
+            "Its risk is not a bound: tighten the limit, and measure with 'safefbsde evaluate'.");
+        return _graph.Zero;
+    }
+
+    /// <summary>The length of a vector, with derivative 0 instead of NaN at the origin.</summary>
+    private Expr Norm(IReadOnlyList<Entry> vector)
+    {
+        if (vector.Count == 1)
+        {
+            return Functions.Abs.Of(vector[0].Value);
+        }
+
+        Expr squares = _graph.Sum(vector.Select(entry => entry.Value.Pow(2))), length = Functions.Sqrt.Of(squares);
+        return squares.IsStatic ? length : Simplify.Select(Simplify.LessOrEqual(squares, _graph.Zero), _graph.Zero, length);
+    }
+
+    /// <summary>A kink matters where noise crosses it, or where the chain differentiates it a second time.</summary>
+    private void WarnOfKink(Limit limit, Expr h, bool anyState)
+    {
+        bool Matters(Expr argument) => _graph.VariablesIn(argument, Uses.State).Exists(state => anyState || model.Diffusion[state.Index].Count > 0);
+        Expr? kink = _graph.Order([h], node => !node.HasKink).Find(node => node.HasKink && node.IsKink && Matters(node.Op == Op.Select ? node.A : node));
+        if (kink is not null)
+        {
+            faults.Add(
+                Rule.Kink, limit.Statement.Body.Place,
+                $"'{limit.Name}' has a kink ({(kink.Op == Op.Select ? "if" : kink.Function.Name)}) where {(anyState ? "its chain" : "the Itô term")} needs two " +
+                "derivatives, so its row is wrong there. Write one limit for each smooth piece, as in '-1 <= x <= 1', or use a smooth form such as x^2.");
+        }
+    }
+}

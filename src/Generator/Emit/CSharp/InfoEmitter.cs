@@ -1,0 +1,53 @@
+using SafeFbsde.Generator.Algebra;
+using SafeFbsde.Generator.Binding;
+using SafeFbsde.Generator.Calculus;
+using static SafeFbsde.Generator.Emit.CSharp.CSharpText;
+
+namespace SafeFbsde.Generator.Emit.CSharp;
+
+/// <summary>Prints the runtime's ModelInfo for a model.</summary>
+internal static class InfoEmitter
+{
+    public static void Emit(CodeWriter code, Derivation derivation, string name, string formulas)
+    {
+        Model model = derivation.Model;
+        code.Gap().Open("file static class Description").Open("public static ModelInfo Info { get; } = new()");
+        code.Line($"Name = {Quote(name)},");
+        foreach ((string property, List<Expr> variables) in new[]
+        {
+            ("States", model.States), ("Controls", model.Controls), ("Noises", model.Noises), ("Parameters", model.Parameters),
+        })
+        {
+            code.List($"{property} =", variables.Select(variable => Quote(variable.Variable.Name)), ",");
+        }
+
+        code.List("Constraints =", derivation.Rows.Select(Constraint), ",");
+        code.List("Limits =", derivation.Audited.Select(limit => Limit(limit, model.Graph)), ",");
+        code.List("Keeps =", derivation.Verdicts.Select(keep => $"new({Quote(keep.Name)}, {Flag(keep.RiskIsBound)}, {Quote(keep.Explanation)})"), ",");
+        code.List("Starts =", model.Starts.Select(start => "StartKind." + start.Kind), ",");
+        code.List("Plots =", model.Plots.Select(plot => $"({plot.X}, {plot.Y})"), ",");
+        code.List("Requirements =", model.Requirements.Select(requirement => Quote(requirement.Failure)), ",");
+        code.Line($"HasCost = {Flag(model.HasCost)},").Line($"Steps = {model.Steps},").Line($"StepSize = {Number.Format(model.StepSize.Value)},");
+        foreach (KeyValuePair<string, double> setting in model.Training)
+        {
+            string property = setting.Key switch { "batch" => "Batch", "iterations" => "Iterations", "rate" => "LearningRate", _ => "Hidden" };
+            code.Line($"{property} = {Number.Format(setting.Value)},");
+        }
+
+        code.List("Source = string.Join('\\n', (string[])", derivation.Source.Split('\n').Select(Quote), "),");
+        code.List("Derivation = string.Join('\\n', (string[])", formulas.Split('\n').Select(Quote), "),");
+        code.Close("};").Close();
+    }
+
+    private static string Flag(bool value) => value ? "true" : "false";
+
+    private static string Constraint(Row row) =>
+        $"new({Quote(row.Name)}, [{string.Join(", ", row.Barrier.Lgh.Select(entry => entry.Column))}]{(row.Chain is { } chain ? $", {chain.Stages.Count}" : "")})";
+
+    private static string Limit(Limit limit, Graph graph)
+    {
+        Expr slack = Derivation.Slack(limit);
+        string states = string.Join(", ", graph.VariablesIn(slack, Uses.State).Select(state => state.Index));
+        return $"new({Quote(limit.Name)}, [{states}]{(slack.Reads(Uses.Time) ? ", true" : "")})";
+    }
+}

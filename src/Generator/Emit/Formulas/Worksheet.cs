@@ -1,0 +1,124 @@
+using SafeFbsde.Generator.Algebra;
+using SafeFbsde.Generator.Binding;
+using SafeFbsde.Generator.Calculus;
+using SafeFbsde.Generator.Diagnostics;
+
+namespace SafeFbsde.Generator.Emit.Formulas;
+
+/// <summary>A derivation laid out as a person would on paper. Zero entries are left out, and large families cut short.</summary>
+internal sealed class Worksheet(Derivation derivation)
+{
+    private const int MostEntries = 32, MostMembers = 6;
+
+    private readonly Model _model = derivation.Model;
+
+    /// <summary>The <c>let</c>s that are worth a name.</summary>
+    public IEnumerable<(string Name, Expr Value)> Names => _model.Names.Where(entry => entry.Value.Operands.Length > 0).Take(MostEntries);
+
+    public IEnumerable<Formula> Drift => _model.Drift.Select((value, i) => new Formula(new("f", "f", State(i)), value)).Where(formula => !formula.Value.IsZero);
+
+    public IEnumerable<Formula> Actuation => Matrix("G", "G", _model.States, _model.Actuation, _model.Controls);
+
+    public IEnumerable<Formula> Diffusion => Matrix("Sigma", @"\Sigma", _model.States, _model.Diffusion, _model.Noises);
+
+    public IEnumerable<Formula> ControlWeight => Matrix("R", "R", _model.Controls, _model.ControlWeight, _model.Controls);
+
+    public IEnumerable<Formula> Running => [new(new("running", @"\ell"), _model.RunningCost)];
+
+    public IEnumerable<Formula> Slope => Vector("slope", "s", _model.CostSlope, _model.Controls);
+
+    public IEnumerable<Formula> Terminal =>
+        [new(new("phi", @"\phi"), _model.TerminalCost), .. Vector("grad phi", @"(\nabla\phi)", derivation.TerminalGradient, _model.States)];
+
+    public IEnumerable<Formula> Slacks => derivation.Audited.Select(limit => new Formula(new("slack", @"\mathrm{slack}", limit.Name), Derivation.Slack(limit)));
+
+    public IEnumerable<Section> Sections()
+    {
+        yield return new("Variables", [], [Declared("States", _model.States), Declared("Controls", _model.Controls), Declared("Noises", _model.Noises), Defaults()]);
+        if (Names.Any())
+        {
+            yield return new("Definitions", [.. Names.Select(entry => new Formula(new(entry.Name, null), entry.Value))], []);
+        }
+
+        yield return Cut("Dynamics: dx = (f + G u) dt + Sigma dw", Drift, Actuation, Diffusion);
+        yield return _model.HasCost ? Cut("Cost", Running, ControlWeight, Slope, Terminal) : new("Cost", [], ["There is none, so R is the identity."]);
+        if (derivation.Audited.Any())
+        {
+            yield return Cut("Limits: each is broken where its slack is negative", Slacks);
+        }
+
+        foreach (IGrouping<string, Row> family in derivation.Rows.GroupBy(row => row.Limit.Statement.Keyword + " " + row.Limit.Statement.Name.Name))
+        {
+            (int count, Row[] shown) = (family.Count(), [.. family.Take(MostMembers)]);
+            foreach (Row row in shown)
+            {
+                bool last = ReferenceEquals(row, shown[^1]);
+                string[] more = last && count > shown.Length ? [$"{Phrases.Count(count - shown.Length, "more row")} of this family are not shown."] : [];
+                IEnumerable<string> verdict = derivation.Verdicts.Where(keep => last && row.Chain is not null && keep.Name == row.Limit.Statement.Name.Name)
+                    .Select(keep => keep.Explanation);
+                yield return new(Title(row), [.. Chain(row), .. Derivatives(row), .. Constraint(row)], [.. Margin(row), .. more, .. verdict]);
+            }
+        }
+    }
+
+    public static IEnumerable<Formula> Chain(Row row) => row.Chain is not { } chain
+        ? [new(new("h", "h"), row.Barrier.H)]
+        : chain.Stages.Select((stage, i) => new Formula(
+            i == chain.Stages.Count - 1 ? new($"h = psi{i}", $@"h = \psi_{{{i}}}") : new($"psi{i}", $@"\psi_{{{i}}}"), stage.H));
+
+    public IEnumerable<Formula> Derivatives(Row row) =>
+    [
+        .. Vector("grad h", @"(\nabla h)", row.Barrier.Gradient, _model.States).Take(MostEntries),
+        new(new("Lf h", "L_f h"), row.Barrier.Lfh),
+        .. Vector("Lg h", "(L_g h)", row.Barrier.Lgh, _model.Controls).Take(MostEntries),
+        new(new("trace/2", @"\tfrac12\operatorname{tr}(\Sigma^\top \nabla^2 h\,\Sigma)"), row.Barrier.HalfTrace),
+        .. new Formula[] { new(new("dh/dt", @"\partial_t h"), row.Barrier.Dhdt), new(new("margin", "m"), row.Chain?.Margin ?? _model.Graph.Zero) }
+            .Where(formula => !formula.Value.IsZero),
+    ];
+
+    public IEnumerable<Formula> Constraint(Row row) => [.. Vector("C", "C", row.C, _model.Controls).Take(MostEntries), new(new("d", "d"), row.D)];
+
+    private static string Title(Row row) => row.Chain is { } chain
+        ? $"Keep {row.Name}, of relative degree {chain.Stages.Count}: C u <= d"
+        : $"Barrier {row.Name}: C u <= d";
+
+    private static string Declared(string heading, List<Expr> variables) =>
+        $"{heading}: {(variables.Count == 0 ? "none" : Shorten(variables.Select(variable => variable.Variable.Name)))}";
+
+    private static string Shorten(IEnumerable<string> items) =>
+        string.Join(", ", items.Take(MostEntries)) + (items.Count() is > MostEntries and var count ? $", ... ({count} in all)" : "");
+
+    private static IEnumerable<Formula> Vector(string text, string latex, IEnumerable<Entry> entries, List<Expr> names) =>
+        entries.Select(entry => new Formula(new(text, latex, names[entry.Column].Variable.Name), entry.Value));
+
+    private static IEnumerable<Formula> Matrix(string text, string latex, List<Expr> rowNames, IReadOnlyList<Entry>[] rows, List<Expr> columnNames) =>
+        rows.SelectMany((row, i) => row.Select(entry =>
+            new Formula(new(text, latex, rowNames[i].Variable.Name, columnNames[entry.Column].Variable.Name), entry.Value)));
+
+    private static Section Cut(string title, params IEnumerable<Formula>[] groups)
+    {
+        int hidden = groups.Sum(group => Math.Max(0, group.Count() - MostEntries));
+        return new(title, [.. groups.SelectMany(group => group.Take(MostEntries))], hidden > 0 ? [$"{Phrases.Count(hidden, "more entry", "more entries")} not shown."] : []);
+    }
+
+    private string State(int index) => _model.States[index].Variable.Name;
+
+    private string Defaults() => "Parameters, by default: " + (_model.Parameters.Count == 0
+        ? "none"
+        : Shorten(_model.Parameters.Select((parameter, i) => $"{parameter.Variable.Name} = {Phrases.Value(_model.Defaults[i])}")));
+
+    private IEnumerable<string> Margin(Row row)
+    {
+        string Value(Expr setting) => _model.AtDefaults(setting).ToString("G4", System.Globalization.CultureInfo.InvariantCulture);
+        if (row.Chain is not { } chain)
+        {
+            return [$"C = -Lg h and d = gamma h + dh/dt + Lf h + trace/2, with gamma = {TextNotation.Brief(row.Gamma, 80)}."];
+        }
+
+        return
+        [
+            .. chain.Stages.Count > 1 ? [$"Each stage is A psi + rate psi of the one before, with rate = {Value(chain.Rate)}; A is the Itô generator."] : Array.Empty<string>(),
+            $"d = A h + min(gamma (h - margin), (h - margin)/dt), with gamma = {Value(row.Gamma)} and a margin of {Value(chain.Z)} standard deviations of one step.",
+        ];
+    }
+}

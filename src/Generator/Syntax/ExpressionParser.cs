@@ -1,0 +1,153 @@
+using SafeFbsde.Generator.Algebra;
+using SafeFbsde.Generator.Diagnostics;
+
+namespace SafeFbsde.Generator.Syntax;
+
+/// <summary>Reads expressions. From loosest to tightest: comparison, + -, * /, leading minus, ^ (which groups to the right).</summary>
+internal sealed class ExpressionParser(TokenReader reader)
+{
+    private static readonly string[][] Levels = [["<", "<=", ">", ">=", "==", "!="], ["+", "-"], ["*", "/"]];
+
+    private int _depth;
+
+    public Node Expression() => Chain(0);
+
+    /// <summary><c>x</c> or <c>x[i, j]</c>.</summary>
+    public NameNode Name(string what)
+    {
+        Token name = reader.ExpectName(what);
+        List<Node> indices = reader.Next.Is("[") ? Bracketed() : [];
+        return new NameNode(name.Place.To(reader.Last.Place), name.Text, indices);
+    }
+
+    /// <summary>The loops after a <c>for</c>, if one comes next.</summary>
+    public List<Loop> Loops()
+    {
+        List<Loop> loops = [];
+        while (reader.Next.Is("for") || (loops.Count > 0 && reader.Next.Is(",") && reader.Peek(2).Is("in")))
+        {
+            reader.Take();
+            Token name = reader.ExpectName("a name, as in 'for i in 1..n'");
+            reader.Expect("in", "for i in 1..n");
+            Node from = Chain(1);
+            reader.Expect("..", "for i in 1..n");
+            loops.Add(new Loop(name, from, Chain(1)));
+            if (loops.Count > Limits.Nesting)
+            {
+                throw TooDeep(name);
+            }
+        }
+
+        return loops;
+    }
+
+    private static FaultException TooDeep(Token token) => new(
+        Rule.TooLarge, token.Place, $"The expression nests more than {Limits.Nesting} deep. Give some of its parts names with 'let'.");
+
+    private Node Chain(int level)
+    {
+        Node Operand() => level + 1 < Levels.Length ? Chain(level + 1) : Unary();
+        Node first = Operand();
+        List<Node>? operands = null;
+        List<Token>? signs = null;
+        while (reader.Next.Kind == TokenKind.Sign && Levels[level].Contains(reader.Next.Text))
+        {
+            (signs ??= []).Add(reader.Take());
+            (operands ??= [first]).Add(Operand());
+        }
+
+        return operands is null ? first : new ChainNode(first.Place.To(reader.Last.Place), operands, signs!);
+    }
+
+    private Node Unary()
+    {
+        if (++_depth > Limits.Nesting)
+        {
+            throw TooDeep(reader.Next);
+        }
+
+        Token first = reader.Next;
+        Node node;
+        if (reader.Accept("-") || reader.Accept("+"))
+        {
+            node = Unary();
+            node = first.Is("-") ? new NegateNode(first.Place.To(reader.Last.Place), node) : node;
+        }
+        else
+        {
+            node = Primary();
+            RefuseJuxtaposition(first);
+            if (reader.Next.Is("^"))
+            {
+                Token sign = reader.Take();
+                Node exponent = Unary();
+                node = new ChainNode(first.Place.To(reader.Last.Place), [node, exponent], [sign]);
+            }
+        }
+
+        _depth--;
+        return node;
+    }
+
+    private Node Primary()
+    {
+        Token first = reader.Next;
+        if (first.Kind == TokenKind.Number)
+        {
+            return new NumberNode(reader.Take().Place, Number.Parse(first.Text));
+        }
+
+        if (first.Kind == TokenKind.Name && reader.Peek(1).Is("("))
+        {
+            reader.Take();
+            List<Node> arguments = Bracketed();
+            return new CallNode(first.Place.To(reader.Last.Place), first.Text, arguments);
+        }
+
+        if (first.Is("["))
+        {
+            List<Node> items = Bracketed();
+            return new ListNode(first.Place.To(reader.Last.Place), items);
+        }
+
+        if (reader.Accept("("))
+        {
+            Node inner = Expression();
+            reader.Close(first);
+            return inner with { Place = first.Place.To(reader.Last.Place) };
+        }
+
+        return Name("a number, a name or '('");
+    }
+
+    private List<Node> Bracketed()
+    {
+        Token opener = reader.Take();
+        List<Node> items = [];
+        while (!reader.Next.Is(")") && !reader.Next.Is("]") && reader.Next.Kind != TokenKind.End)
+        {
+            Node item = Expression();
+            items.Add(Loops() is { Count: > 0 } loops ? new RepeatNode(item.Place.To(reader.Last.Place), item, loops) : item);
+            if (!reader.Accept(","))
+            {
+                break;
+            }
+        }
+
+        reader.Close(opener);
+        return items;
+    }
+
+    private void RefuseJuxtaposition(Token first)
+    {
+        Token next = reader.Next;
+        bool operand = next.Kind == TokenKind.Number || next.Is("(") || next is { Kind: TokenKind.Name, Text: not ("for" or "with" or "step" or "in") };
+        if (operand && !next.StartsLine)
+        {
+            string left = first.Place.To(reader.Last.Place).Text, right = next.Is("(") ? "(...)" : next.Place.Text;
+            throw new FaultException(
+                Rule.MissingStar, next.Place,
+                $"A '*' is missing between '{left}' and '{right}': there is no implicit multiplication. Write '{left}*{right}', or in a list add a comma.");
+        }
+    }
+}

@@ -1,0 +1,191 @@
+using SafeFbsde.Generator.Diagnostics;
+
+namespace SafeFbsde.Generator.Syntax;
+
+/// <summary>Reads one statement. A fault in one does not stop the next from being read.</summary>
+internal sealed class Parser
+{
+    public static readonly IReadOnlyList<string> Keywords =
+        ["const", "param", "state", "control", "noise", "let", "barrier", "watch", "keep", "cost", "start", "horizon", "train", "plot", "include"];
+
+    private readonly List<Token> _tokens;
+    private readonly TokenReader _reader;
+    private readonly ExpressionParser _expressions;
+
+    private Parser(List<Token> tokens)
+    {
+        _tokens = tokens;
+        _reader = new TokenReader(tokens);
+        _expressions = new ExpressionParser(_reader);
+    }
+
+    public static List<Statement> Parse(SourceFile file, FaultList faults, CancellationToken cancellation)
+    {
+        List<Statement> statements = [];
+        foreach (List<Token> tokens in StatementSplitter.Split(new Lexer(file).Read()))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Statement? statement = null;
+            faults.Try(() => statement = new Parser(tokens).Whole());
+            statements.Add((statement ?? new BrokenStatement(LikelyNames(tokens))) with { Place = tokens[0].Place.To(tokens[^1].Place) });
+        }
+
+        return statements;
+    }
+
+    private static List<string> LikelyNames(List<Token> tokens)
+    {
+        // In a misspelt declaration the names follow the first word or a comma; without its 'let', the name comes first.
+        bool declares = !StatementSplitter.IsEquation(tokens, 0) && !Keywords.Skip(6).Contains(tokens[0].Text);
+        return [.. tokens.Where((token, i) => declares && token.Kind == TokenKind.Name && (i <= 1 || tokens[i - 1].Is(","))).Select(token => token.Text)];
+    }
+
+    private Statement Whole()
+    {
+        Statement statement = Body();
+        Token beforeLoops = _reader.Next;
+        List<Loop> loops = _expressions.Loops();
+        if (loops.Count > 0 && statement is MatrixStatement or HorizonStatement or TrainStatement or IncludeStatement)
+        {
+            throw new FaultException(Rule.Syntax, beforeLoops.Place, "This statement can be given only once, so it cannot be repeated. Remove the 'for'.");
+        }
+
+        if (loops.Count > 0 && _reader.Next.Is("with"))
+        {
+            throw new FaultException(Rule.Syntax, _reader.Next.Place, "'with' goes before 'for', as in '... with gamma = 1 for i in 1..n'.");
+        }
+
+        return _reader.Next.Kind == TokenKind.End ? statement with { Loops = loops } : throw _reader.Unexpected("the end of the statement");
+    }
+
+    private Statement Body()
+    {
+        if (StatementSplitter.IsEquation(_tokens, 0))
+        {
+            return Equation();
+        }
+
+        Token first = _reader.Next;
+        if (first.Kind != TokenKind.Name || first.Text is "for" or "with")
+        {
+            throw first.Kind == TokenKind.Stray ? _reader.Unexpected("") : new FaultException(
+                Rule.Syntax, first.Place,
+                first.Is("/") ? "A statement cannot start with '/'. A comment starts with '#'."
+                : $"A statement cannot start with '{first.Place.Text}'. To continue a statement, end the line before with an operator or a comma, or leave a bracket open.");
+        }
+
+        _reader.Take();
+        if (_reader.Accept("="))
+        {
+            return first.Text is "f" or "G" or "Sigma" or "Σ"
+                ? new MatrixStatement(first.Is("Σ") ? first with { Text = "Sigma" } : first, _expressions.Expression())
+                : throw new FaultException(
+                    Rule.Syntax, first.Place,
+                    $"Only f, G and Sigma are set with a bare '='. Write 'let {first.Text} = ...' to name an expression, " +
+                    $"'param {first.Text} = ...' for a value, or \"{first.Text}' = ...\" for a state's equation.");
+        }
+
+        return first.Text switch
+        {
+            "const" or "param" or "state" or "control" or "noise" or "let" => new Declaration(first.Text, _reader.Separated(() => Declared(first.Text))),
+            "barrier" or "watch" or "keep" => Limit(first.Text),
+            "cost" => Cost(),
+            "start" => new StartStatement(_reader.Separated(Start)),
+            "horizon" => Horizon(),
+            "train" => new TrainStatement(_reader.Separated(Setting)),
+            "plot" => Plot(),
+            "include" => new IncludeStatement(_reader.Next.Kind == TokenKind.Quoted ? _reader.Take() : throw _reader.Unexpected("a file name in double quotes")),
+            _ => throw new FaultException(
+                Rule.Syntax, first.Place,
+                $"'{first.Place.Text}' starts no statement. " +
+                Phrases.Suggest(first.Text, Keywords, $"Start with one of {string.Join(", ", Keywords)}, or write an equation as \"x' = ...\".")),
+        };
+    }
+
+    private Equation Equation()
+    {
+        NameNode state = _expressions.Name("a state");
+        _reader.Expect("'", "x' = v");
+        if (_reader.Next.Is("'"))
+        {
+            throw new FaultException(
+                Rule.Syntax, _reader.Next.Place, $"Equations are of first order. Add a state for the rate, as in \"{state.Name}' = v\" and \"v' = ...\".");
+        }
+
+        _reader.Expect("=", "x' = v");
+        return new Equation(state, _expressions.Expression());
+    }
+
+    private Declared Declared(string keyword)
+    {
+        NameNode target = _expressions.Name($"a name to declare with '{keyword}'");
+        List<Token>? arguments = null;
+        if (keyword == "let" && target.Indices.Count == 0 && _reader.Next.Is("("))
+        {
+            Token opener = _reader.Take();
+            arguments = _reader.Next.Is(")") ? [] : _reader.Separated(() => _reader.ExpectName("the name of an argument"));
+            _reader.Close(opener);
+        }
+
+        if (keyword is "const" or "param" or "let")
+        {
+            _reader.Expect("=", $"{keyword} {target.Name} = 1");
+            return new Declared(target, arguments, _expressions.Expression());
+        }
+
+        if (keyword == "state" && _reader.Next.Is("="))
+        {
+            throw new FaultException(Rule.Syntax, _reader.Next.Place, $"A state gets its first value elsewhere. Write 'start {target.Name} = ...'.");
+        }
+
+        return new Declared(target, null, keyword == "control" && _reader.Accept("in") ? _expressions.Expression() : null);
+    }
+
+    private LimitStatement Limit(string keyword)
+    {
+        string example = keyword == "barrier" ? "barrier name: 1 - x^2" : $"{keyword} name: x <= 1";
+        NameNode name = _expressions.Name($"a name, as in '{example}'");
+        _reader.Expect(":", example);
+        Node body = _expressions.Expression();
+        return new LimitStatement(keyword, name, body, _reader.Accept("with") ? _reader.Separated(Setting) : []);
+    }
+
+    private Setting Setting()
+    {
+        Token name = _reader.ExpectName("the name of a setting");
+        _reader.Expect("=", $"{name.Text} = 1");
+        return new Setting(name.Is("γ") ? name with { Text = "gamma" } : name, _expressions.Expression());
+    }
+
+    private CostStatement Cost()
+    {
+        bool terminal = _reader.Accept("terminal");
+        return terminal || _reader.Accept("running") ? new CostStatement(terminal, _expressions.Expression()) : throw _reader.Unexpected("'running' or 'terminal'");
+    }
+
+    private (NameNode, bool, Node) Start()
+    {
+        NameNode state = _expressions.Name("a state, as in 'start x = 1'");
+        bool random = _reader.Accept("~");
+        if (!random)
+        {
+            _reader.Expect("=", $"start {state.Name} = 1");
+        }
+
+        return (state, random, _expressions.Expression());
+    }
+
+    private HorizonStatement Horizon()
+    {
+        Node length = _expressions.Expression();
+        _reader.Expect("step", "horizon 1.5 step 0.02");
+        return new HorizonStatement(length, _expressions.Expression());
+    }
+
+    private PlotStatement Plot()
+    {
+        NameNode x = _expressions.Name("a state, as in 'plot px, py'");
+        _reader.Expect(",", "plot px, py");
+        return new PlotStatement(x, _expressions.Name("a state, as in 'plot px, py'"));
+    }
+}

@@ -1,0 +1,42 @@
+namespace SafeFbsde.Generator.Syntax;
+
+/// <summary>A statement as written.</summary>
+internal abstract record Statement
+{
+    public Place Place { get; init; }
+
+    public IReadOnlyList<Loop> Loops { get; init; } = [];
+}
+
+/// <summary>One name of a <c>const</c>, <c>param</c>, <c>state</c>, <c>control</c>, <c>noise</c> or <c>let</c>.</summary>
+/// <param name="Target">The name, with a family's sizes; or under a <c>for</c>, with one member's indices.</param>
+/// <param name="Arguments">The arguments of a function.</param>
+/// <param name="Value">What follows '=', or a control's [lower, upper].</param>
+internal sealed record Declared(NameNode Target, IReadOnlyList<Token>? Arguments, Node? Value);
+
+internal sealed record Declaration(string Keyword, IReadOnlyList<Declared> Items) : Statement;
+
+internal sealed record Equation(NameNode State, Node Rate) : Statement;
+
+/// <summary><c>f</c>, <c>G</c> or <c>Sigma</c>.</summary>
+internal sealed record MatrixStatement(Token Name, Node Value) : Statement;
+
+internal sealed record Setting(Token Name, Node Value);
+
+/// <summary>A <c>barrier</c>, <c>watch</c> or <c>keep</c>.</summary>
+internal sealed record LimitStatement(string Keyword, NameNode Name, Node Body, IReadOnlyList<Setting> Settings) : Statement;
+
+internal sealed record CostStatement(bool IsTerminal, Node Value) : Statement;
+
+internal sealed record StartStatement(IReadOnlyList<(NameNode State, bool IsRandom, Node Value)> Items) : Statement;
+
+internal sealed record HorizonStatement(Node Length, Node Step) : Statement;
+
+internal sealed record TrainStatement(IReadOnlyList<Setting> Settings) : Statement;
+
+internal sealed record PlotStatement(NameNode X, NameNode Y) : Statement;
+
+internal sealed record IncludeStatement(Token File) : Statement;
+
+/// <summary>A statement that could not be read, with the names that it seems to declare, so that their uses raise no more faults.</summary>
+internal sealed record BrokenStatement(IReadOnlyList<string> Names) : Statement;
