@@ -60,8 +60,11 @@ internal sealed class RowBuilder(Model model, FaultList faults)
         stages.ForEach(stage => WarnOfKink(limit, stage.H, anyState: stage != stages[^1]));
 
         ItoTerms last = stages[^1];
-        Expr margin = z * Functions.Sqrt.Of(dt) * Norm(last.Spread), room = last.H - margin;
-        Expr d = last.Uncontrolled + Functions.Min.Of(gamma * room, room / dt);
+        Expr margin = z * Functions.Sqrt.Of(dt) * Norm(last.Spread);
+
+        // Below zero the chain has failed already. It is then led back at the rate gamma, not thrown back in one step.
+        Expr withinStep = Functions.Max.Of(last.H / dt, gamma * last.H) - (margin / dt);
+        Expr d = last.Uncontrolled + Functions.Min.Of(gamma * (last.H - margin), withinStep);
         return new Row(limit.Name + side.Suffix, limit, last, gamma, d, new Chain(stages, rate, z, margin));
     }
 

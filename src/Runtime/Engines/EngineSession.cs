@@ -20,6 +20,10 @@ internal abstract class EngineSession : IDisposable
     /// Runs the pass and writes what happened to <paramref name="tally"/>. Unless <paramref name="gradient"/> is empty, it gets
     /// the gradient of the mean loss, without weight decay. A trajectory that stops being finite adds nothing to it.
     /// </summary>
+    /// <remarks>
+    /// In a trajectory that breaks a limit, dL/dx is set to zero on the state that follows each infeasible step. The cost after
+    /// a lost conflict has cliffs that no derivative sees, and its slope teaches the policy to lose sooner.
+    /// </remarks>
     public abstract void Run(Pass pass, Tally tally, Span<double> gradient);
 
     /// <summary>Gives one trajectory of the last pass, by its number.</summary>

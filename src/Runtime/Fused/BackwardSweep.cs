@@ -99,8 +99,10 @@ internal sealed class BackwardSweep(Problem problem, Tile tile, LstmBackward net
     {
         Vector<float> t = Time(step), dt = new((float)problem.StepSize);
         Span<Vector<float>> x = tile.State(step), vx = tile.ValueGradient(step), u = tile.Control(step), shock = tile.Shock(step);
+        Vector<int> trusted = ~(tile.Qp.Infeasible(step) & tile.BrokeLimit);
         for (int i = 0; i < vx.Length; i++)
         {
+            _nextBar[i] = _nextBar[i].Where(trusted);
             _shockBar[i] = _martingaleBar * vx[i];
             _vxBar[i] = _martingaleBar * shock[i];
         }

@@ -75,6 +75,7 @@ internal sealed class ForwardSweep
         _tile.Cost = runningCost + _tile.TerminalCost[0];
         _tile.Residual = InitialValue(pass) - _tile.Cost + martingale;
         _tile.Alive &= _tile.Residual.IsFinite();
+        _tile.BrokeLimit = _audit.BrokeLimit();
     }
 
     private void Start(Pass pass, int first, int count, Tally tally)

@@ -19,6 +19,9 @@ internal sealed class Tile(Problem problem)
     /// <summary>The lanes that hold a trajectory of the batch that is still finite.</summary>
     public Vector<int> Alive { get; set; }
 
+    /// <summary>The lanes in which some limit was broken.</summary>
+    public Vector<int> BrokeLimit { get; set; }
+
     /// <summary>The last step at which each lane's state was finite.</summary>
     public Vector<int> LastStep { get; set; }
 

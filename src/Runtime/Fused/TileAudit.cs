@@ -64,6 +64,18 @@ internal sealed class TileAudit(Problem problem, Tile tile) : IConflictLog
         _infeasibleSteps -= qp.Infeasible & tile.Alive;
     }
 
+    /// <summary>The lanes in which some limit has been broken so far.</summary>
+    public Vector<int> BrokeLimit()
+    {
+        Vector<int> inside = Vector<int>.AllBitsSet;
+        foreach (Vector<float> slack in _closest)
+        {
+            inside &= Vector.GreaterThanOrEqual(slack, Vector<float>.Zero);
+        }
+
+        return ~inside;
+    }
+
     public void Record(QpSolver solver)
     {
         QpStructure qp = problem.Qp;

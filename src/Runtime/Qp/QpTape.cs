@@ -8,6 +8,7 @@ internal sealed class QpTape(int rows, int steps)
 {
     private readonly int[] _start = new int[steps + 1];
     private readonly Vector<float>[] _softness = new Vector<float>[steps];
+    private readonly Vector<int>[] _infeasible = new Vector<int>[steps];
     private int[] _rows = new int[steps * Math.Min(rows, 64)];
     private Vector<float>[] _multipliers = new Vector<float>[steps * Math.Min(rows, 64)];
 
@@ -16,6 +17,8 @@ internal sealed class QpTape(int rows, int steps)
     public ReadOnlySpan<Vector<float>> Multipliers(int step) => _multipliers.AsSpan(_start[step].._start[step + 1]);
 
     public Vector<float> Softness(int step) => _softness[step];
+
+    public Vector<int> Infeasible(int step) => _infeasible[step];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Record(int step, LaneQp qp, Vector<int> live)
@@ -38,6 +41,6 @@ internal sealed class QpTape(int rows, int steps)
         }
 
         _start[step + 1] = end;
-        _softness[step] = qp.Softness;
+        (_softness[step], _infeasible[step]) = (qp.Softness, qp.Infeasible);
     }
 }
