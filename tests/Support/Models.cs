@@ -24,7 +24,7 @@ public static class Models
     public static CSharpParseOptions ParseOptions { get; } = new(LanguageVersion.Latest, DocumentationMode.Diagnose);
 
     /// <summary>The root of the repository.</summary>
-    public static string Root { get; } = FindRoot(AppContext.BaseDirectory);
+    public static string Root => FindRoot(AppContext.BaseDirectory);
 
     /// <summary>A fresh system of a model. Tensor code needs a test project that references SafeFbsde.Torch.</summary>
     public static SdeSystem Compile(string text, bool withTorch = false) =>

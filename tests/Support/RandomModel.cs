@@ -1,0 +1,93 @@
+using System.Text;
+
+namespace SafeFbsde.TestSupport;
+
+/// <summary>
+/// Seeded models that use the whole language. Each compiles, perhaps with warnings, and every term is finite for states, controls
+/// and time in [-1, 1]. Even seeds give small models, which become straight code. Odd seeds give families that are rolled into
+/// loops, with long sums and shared costly parts. The starts may lie outside the limits, so these are not for training.
+/// </summary>
+public sealed class RandomModel
+{
+    private readonly StringBuilder _text = new();
+    private readonly Random _random;
+    private readonly RandomExpression _expressions;
+    private readonly bool _smooth;
+
+    private RandomModel(int seed, bool smooth)
+    {
+        (_random, _smooth) = (new Random(seed), smooth);
+        _expressions = new RandomExpression(_random);
+    }
+
+    /// <summary>The text of a model.</summary>
+    /// <param name="seed">Picks it.</param>
+    /// <param name="smooth">Leaves out if, abs, sign, min and max.</param>
+    public static string Text(int seed, bool smooth = false)
+    {
+        var model = new RandomModel(seed, smooth);
+        model.Write(seed % 2 == 0 ? 1 : model._random.Next(11, 15));
+        return model._text.ToString();
+    }
+
+    private void Write(int members)
+    {
+        Line($"const n = {members}");
+        Line($"param a = {Number()}, b = -{Number()}, c[n] = [{string.Join(", ", Enumerable.Range(0, members).Select(_ => Number()))}]");
+        Line("state p[n], v[n], y, z");
+        Line(_random.Next(2) == 0 ? "control u[n], r" : "control u[n] in [-4, 3 + a], r in [-inf, 5]");
+        Line("noise w[n], common");
+        Line($"let bend(e, f) = {Any(2, "e", "f", "a")}");
+        Line($"let weight = {Any(1, "a", "b")}");
+        Line($"let shared = sin(y*z + a) + cos(y - t)*{Any(2, "y", "z", "t")}");
+        Line($"let mean = sum(sin(p[i])*{Any(1, "v[i]", "c[i]", "y")} for i in 1..n)/n");
+        Dynamics();
+        Limits(members);
+        Costs();
+        Line($"start p = {Number()}, v ~ uniform(-0.1, a), y ~ normal(b, 0.1)");
+        Line("horizon 0.2 step 0.05");
+    }
+
+    private void Dynamics()
+    {
+        string[] own = ["p[i]", "v[i]", "c[i]", "(i/n)", "t", "weight"];
+        Line($"p[i]' = v[i] + {Smooth(1, "p[i]", "c[i]", "t")}/4 for i in 1..n");
+        Line($"v[i]' = {Any(2, own)} + shared*bend(p[i], v[i])/4 - mean + (2 + sin({Any(1, own)}))*u[i] +");
+        Line($"    {Any(1, own)}*w[i]/4 + {Number()}*common/4 for i in 1..n");
+        Line($"y' = {Any(3, "y", "z", "t", "mean", "b")} + (2 + cos(z))*(r + u[1]/3) + {Any(1, "y", "z", "a")}*(common + w[1]/2)/4");
+        Line($"z' = {Any(2, "y", "z", "shared")} + {Any(1, "y", "t")}*r + {Number()}*common/4 - y*w[n]/5");
+    }
+
+    private void Limits(int members)
+    {
+        Line($"watch box: -2 <= {Any(2, "y", "z", "t")} <= 2 + a");
+        Line($"barrier inside: 3 - y^2 - y*z + {Any(2, "y", "z", "t", "mean")}/4 with gamma = 1 + a");
+        Line($"barrier slow[i]: 4 - v[i]^2 + y*{Any(2, "p[i]", "v[i]", "c[i]", "shared")}/4 for i in 1..n");
+        if (members > 1)
+        {
+            Line($"barrier apart[i, j]: (p[i] - p[j])^2 - v[i]*v[j] + {Any(1, "v[i]", "p[j]")}/4 for i in 1..3, j in i+1..5");
+        }
+
+        Line(_random.Next(3) switch
+        {
+            0 => "keep wall[i]: -2 <= p[i] <= 2 + t*c[i] for i in 1..n",
+            1 => $"keep wall[i]: p[i] + {Smooth(1, "p[i]", "t")}/4 >= -2 with risk = 1e-3, rate = 2 + a, gamma = 4 for i in 1..n",
+            _ => $"keep wall: y^2 + z^2 + {Smooth(1, "y", "z", "t")}/4 <= 5 with risk = 0.01",
+        });
+    }
+
+    private void Costs()
+    {
+        Line($"cost running sum({Any(2, "p[i]", "v[i]", "c[i]", "t")} + (1 + c[i])*u[i]^2 for i in 1..n)/n");
+        Line($"cost running (1 + a)*r^2 + r*u[1]/4 + {Any(2, "y", "z", "shared")}*r + mean*u[n]");
+        Line($"cost terminal {Any(2, "y", "z", "mean", "t")} + ln(1 + sum((p[i] - c[i])^2 + y*v[i]^2/n + v[i]^2 for i in 1..n))");
+    }
+
+    private void Line(string line) => _text.Append(line).Append('\n');
+
+    private string Number() => _expressions.Number();
+
+    private string Any(int depth, params string[] names) => _expressions.Next(names, depth, _smooth).Text;
+
+    private string Smooth(int depth, params string[] names) => _expressions.Next(names, depth, smooth: true).Text;
+}
