@@ -9,6 +9,9 @@ namespace SafeFbsde.CompilerServices;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public static class LaneMath
 {
+    /// <summary>Past this, three floats of pi no longer reduce an angle accurately.</summary>
+    private const float FarAngle = 5000;
+
     /// <summary>The sine of each lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<float> Sin(Vector<float> x) => Wave(x, 0);
@@ -51,32 +54,32 @@ public static class LaneMath
     public static Vector<float> Sign(Vector<float> x) => ConditionalSelect(
         GreaterThan(Abs(x), Vector<float>.Zero), CopySign(Vector<float>.One, x), x);
 
-    /// <summary>sin(x + quarterTurns pi/2), by a short polynomial about the nearest multiple of pi/2.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static Vector<float> Wave(Vector<float> x, int quarterTurns)
+    /// <summary>sin(x + quarterTurns pi/2), by a short polynomial about the nearest zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal static Vector<float> NearWave(Vector<float> x, int quarterTurns)
     {
-        Vector<float> turns = Round(x * (2 / MathF.PI));
-        Vector<float> r = FusedMultiplyAdd(turns, Create(-1.5707964f), x);
-        r = MultiplyAddEstimate(turns, Create(4.371139e-08f), r);
-        Vector<float> r2 = r * r;
+        // Adding 1.5 × 2^23 rounds to a whole number of half turns, and leaves its parity in the lowest bit.
+        Vector<float> rounder = Create(12582912f), shift = Create(0.5f * quarterTurns);
+        Vector<float> rounded = MultiplyAddEstimate(x, Create(1 / MathF.PI), shift) + rounder, halfTurns = rounded - rounder - shift;
 
-        Vector<float> sin = MultiplyAddEstimate(r2, Create(-0.000195152838f), Create(0.00833216077f));
-        sin = MultiplyAddEstimate(MultiplyAddEstimate(sin, r2, Create(-0.166666546f)), r2 * r, r);
-        Vector<float> cos = MultiplyAddEstimate(r2, Create(2.44384521e-05f), Create(-0.00138873675f));
-        cos = MultiplyAddEstimate(MultiplyAddEstimate(cos, r2, Create(0.0416666469f)), r2, Create(-0.5f));
-        cos = MultiplyAddEstimate(cos, r2, Vector<float>.One);
-
-        Vector<int> quadrant = ConvertToInt32Native(turns) + Create(quarterTurns);
-        Vector<float> wave = ConditionalSelect(Vector.Equals(quadrant & Vector<int>.One, Vector<int>.Zero), sin, cos);
-        wave ^= AsVectorSingle((quadrant & Create(2)) << 30);
-
-        // Two floats of pi/2 no longer reduce an angle this large.
-        Vector<int> far = GreaterThan(Abs(x), Create(1e5f));
-        return far == Vector<int>.Zero ? wave : ConditionalSelect(far, FarWave(x, quarterTurns), wave);
+        // The first part of pi has so few digits that its product is exact, with a fused multiply-add or without.
+        Vector<float> r = MultiplyAddEstimate(halfTurns, Create(-3.140625f), x);
+        r = MultiplyAddEstimate(halfTurns, Create(-9.67502594e-4f), r);
+        r = MultiplyAddEstimate(halfTurns, Create(-1.50995803e-7f), r);
+        Vector<float> r2 = r * r, series = MultiplyAddEstimate(r2, Create(2.6053953e-06f), Create(-0.00019809438f));
+        series = MultiplyAddEstimate(MultiplyAddEstimate(series, r2, Create(0.00833306414f)), r2, Create(-0.166666595f));
+        return MultiplyAddEstimate(series, r2 * r, r) ^ AsVectorSingle(AsVectorInt32(rounded) << 31);
     }
 
-    private static Vector<float> FarWave(Vector<float> x, int quarterTurns) =>
-        Map(x, Create((float)quarterTurns), static (a, turns) => turns == 0 ? MathF.Sin(a) : MathF.Cos(a));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Wave(Vector<float> x, int quarterTurns) =>
+        GreaterThanAny(Abs(x), Create(FarAngle)) ? FarWave(x, quarterTurns) : NearWave(x, quarterTurns);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Vector<float> FarWave(Vector<float> x, int quarterTurns) => ConditionalSelect(
+        GreaterThan(Abs(x), Create(FarAngle)),
+        Map(x, Create((float)quarterTurns), static (a, turns) => turns == 0 ? MathF.Sin(a) : MathF.Cos(a)),
+        NearWave(x, quarterTurns));
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static Vector<float> Map(Vector<float> x, Vector<float> y, Func<float, float, float> function)

@@ -15,6 +15,7 @@ internal sealed class BackwardSweep(Problem problem, Tile tile, LstmBackward net
     private readonly Vector<float>[] _vxBar = Allocate(problem.States), _shockBar = Allocate(problem.States);
     private readonly Vector<float>[] _gradientBar = Allocate(problem.States), _uBar = Allocate(problem.Controls);
     private readonly Vector<float>[] _costBar = Allocate(1), _phiBar = Allocate(1), _h = Allocate(problem.Qp.ModelRows);
+    private readonly Vector<float>[] _outputBar = LaneTranspose.Buffer(problem.States), _inputBar = LaneTranspose.Buffer(problem.States);
     private Vector<float> _martingaleBar;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -59,17 +60,20 @@ internal sealed class BackwardSweep(Problem problem, Tile tile, LstmBackward net
     private void ThroughNetwork(Scaling scaling, int step, Matrix gradient)
     {
         // The weights are reached only through here, so this keeps a lane that is not finite away from them.
-        Matrix outputBar = network.OutputBar(step);
-        for (int i = 0; i < _vxBar.Length; i++)
+        (_, float[] inputScale, float[] outputScale) = scaling;
+        (Vector<float>[] vxBar, Vector<float>[] xBar, Vector<float>[] outputBar, Vector<float>[] inputBar) = (_vxBar, _xBar, _outputBar, _inputBar);
+        Vector<int> alive = tile.Alive;
+        for (int i = 0; i < vxBar.Length; i++)
         {
-            Vector<float> bar = _vxBar[i] * scaling.OutputScale[i];
-            outputBar.SetColumn(i, bar.Where(tile.Alive & bar.IsBelow(Pass.Overflow * Pass.Overflow)));
+            Vector<float> bar = vxBar[i] * outputScale[i];
+            outputBar[i] = bar.Where(alive & bar.IsBelow(Pass.Overflow * Pass.Overflow));
         }
 
-        Matrix inputBar = network.Step(step, gradient);
-        for (int i = 0; i < _xBar.Length; i++)
+        LaneTranspose.ToRows(outputBar, network.OutputBar(step));
+        LaneTranspose.ToLanes(network.Step(step, gradient), inputBar);
+        for (int i = 0; i < xBar.Length; i++)
         {
-            _xBar[i] += inputBar.Column(i) * scaling.InputScale[i];
+            xBar[i] += inputBar[i] * inputScale[i];
         }
     }
 

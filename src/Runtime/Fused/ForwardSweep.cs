@@ -19,7 +19,7 @@ internal sealed class ForwardSweep
     private readonly LstmForward _network;
     private readonly Terms<Vector<float>> _model, _plant;
     private readonly LaneQp _qp;
-    private readonly Vector<float>[] _c, _d, _h, _slack, _cost = new Vector<float>[1];
+    private readonly Vector<float>[] _c, _d, _h, _slack, _input, _output, _cost = new Vector<float>[1];
     private readonly double[] _start;
 
     public ForwardSweep(Problem problem, Tile tile, TileAudit audit, LstmForward network)
@@ -30,6 +30,7 @@ internal sealed class ForwardSweep
         _h = new Vector<float>[problem.Info.Constraints.Count];
         _slack = new Vector<float>[problem.Info.Limits.Count];
         _start = new double[problem.States];
+        (_input, _output) = (LaneTranspose.Buffer(problem.States + 1), LaneTranspose.Buffer(problem.States));
 
         // In unsafe mode the rows are evaluated only for the audit of h.
         _c = problem.Constrained ? _qp.Rows.C : new Vector<float>[problem.Info.Constraints.Sum(row => row.Controls.Count)];
@@ -91,16 +92,20 @@ internal sealed class ForwardSweep
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Predict(Scaling scaling, int step, ReadOnlySpan<Vector<float>> x, Span<Vector<float>> vx)
     {
-        Matrix input = _network.Input(step);
+        (float[] offset, float[] inputScale, float[] outputScale) = scaling;
+        (Vector<float>[] input, Vector<float>[] output) = (_input, _output);
         for (int i = 0; i < x.Length; i++)
         {
-            input.SetColumn(i, (x[i] - new Vector<float>(scaling.InputOffset[i])) * scaling.InputScale[i]);
+            input[i] = (x[i] - new Vector<float>(offset[i])) * inputScale[i];
         }
 
-        Matrix output = _network.Step(step);
+        // The input after the states is the constant that carries the bias.
+        input[x.Length] = Vector<float>.One;
+        LaneTranspose.ToRows(input, _network.Input(step));
+        LaneTranspose.ToLanes(_network.Step(step), output);
         for (int i = 0; i < vx.Length; i++)
         {
-            vx[i] = output.Column(i) * scaling.OutputScale[i];
+            vx[i] = output[i] * outputScale[i];
         }
     }
 

@@ -1,30 +1,83 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using SafeFbsde.Network;
 
 namespace SafeFbsde.Fused;
 
-/// <summary>Moves values between the generated code's layout, a lane a trajectory, and the network's, a row a trajectory.</summary>
-internal static class LaneTranspose
+/// <summary>
+/// Moves values between the generated code's layout, a lane a trajectory, and the network's, a row a trajectory.
+/// It works in squares of as many entries as there are lanes, so a buffer's length must be a multiple of that.
+/// </summary>
+internal static unsafe class LaneTranspose
 {
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void SetColumn(this Matrix matrix, int column, Vector<float> value)
+    /// <summary>A buffer for at least <paramref name="count"/> entries.</summary>
+    public static Vector<float>[] Buffer(int count) => new Vector<float>[(count + Lanes.Count - 1) / Lanes.Count * Lanes.Count];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void ToRows(Vector<float>[] lanes, Matrix rows)
     {
-        for (int lane = 0; lane < Vector<float>.Count; lane++)
+        fixed (Vector<float>* first = lanes)
         {
-            matrix[lane, column] = value.Lane(lane);
+            for (int i = 0; i < lanes.Length; i += Lanes.Count)
+            {
+                Square(new Matrix((float*)(first + i), Lanes.Count), rows.From(0, i));
+            }
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<float> Column(this Matrix matrix, int column)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void ToLanes(Matrix rows, Vector<float>[] lanes)
     {
-        Vector<float> value = default;
-        for (int lane = 0; lane < Vector<float>.Count; lane++)
+        fixed (Vector<float>* first = lanes)
         {
-            value.Lane(lane) = matrix[lane, column];
+            for (int i = 0; i < lanes.Length; i += Lanes.Count)
+            {
+                Square(rows.From(0, i), new Matrix((float*)(first + i), Lanes.Count));
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Square(Matrix source, Matrix target)
+    {
+        if (Avx.IsSupported && Lanes.Count >= 8)
+        {
+            for (int row = 0; row < Lanes.Count; row += 8)
+            {
+                for (int column = 0; column < Lanes.Count; column += 4)
+                {
+                    EightByFour(source.From(row, column), target.From(column, row));
+                }
+            }
+
+            return;
         }
 
-        return value;
+        for (int row = 0; row < Lanes.Count; row++)
+        {
+            for (int column = 0; column < Lanes.Count; column++)
+            {
+                target[column, row] = source[row, column];
+            }
+        }
     }
+
+    /// <summary>Rows i and i + 4 share a register, so two 4 by 4 transposes run side by side.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void EightByFour(Matrix source, Matrix target)
+    {
+        Vector256<float> a = Pair(source, 0), b = Pair(source, 1), c = Pair(source, 2), d = Pair(source, 3);
+        Vector256<float> acLow = Avx.UnpackLow(a, c), acHigh = Avx.UnpackHigh(a, c);
+        Vector256<float> bdLow = Avx.UnpackLow(b, d), bdHigh = Avx.UnpackHigh(b, d);
+        Avx.Store(target.Row(0), Avx.UnpackLow(acLow, bdLow));
+        Avx.Store(target.Row(1), Avx.UnpackHigh(acLow, bdLow));
+        Avx.Store(target.Row(2), Avx.UnpackLow(acHigh, bdHigh));
+        Avx.Store(target.Row(3), Avx.UnpackHigh(acHigh, bdHigh));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector256<float> Pair(Matrix source, int row) =>
+        Vector256.Create(Vector128.Load(source.Row(row)), Vector128.Load(source.Row(row + 4)));
 }

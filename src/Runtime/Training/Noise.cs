@@ -34,10 +34,10 @@ internal readonly record struct Noise
         for (int i = 0; i < dw.Length; i += 2)
         {
             (Vector<float> radius, Vector<float> angle) = Polar(first, (uint)i / 2);
-            dw[i] = deviation * radius * LaneMath.Cos(angle);
+            dw[i] = deviation * radius * LaneMath.NearWave(angle, quarterTurns: 1);
             if (i + 1 < dw.Length)
             {
-                dw[i + 1] = deviation * radius * LaneMath.Sin(angle);
+                dw[i + 1] = deviation * radius * LaneMath.NearWave(angle, quarterTurns: 0);
             }
         }
     }
@@ -99,6 +99,19 @@ internal readonly record struct Noise
         return z ^ (z >> 31);
     }
 
+    /// <summary>The logarithm of an ordinary positive number, which needs none of the library's tests for special values.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<float> Log(Vector<float> x)
+    {
+        // x = 2^exponent m with m near 1, and ln m = 2 atanh((m - 1)/(m + 1)).
+        Vector<int> exponent = (Vector.AsVectorInt32(x) - Vector.AsVectorInt32(new Vector<float>(0.70710678f))) >> 23;
+        Vector<float> m = Vector.AsVectorSingle(Vector.AsVectorInt32(x) - (exponent << 23));
+        Vector<float> s = (m - Vector<float>.One) / (m + Vector<float>.One), s2 = s * s;
+        Vector<float> series = Vector.MultiplyAddEstimate(s2, new(2f / 7), new(2f / 5));
+        series = Vector.MultiplyAddEstimate(Vector.MultiplyAddEstimate(series, s2, new(2f / 3)), s2, new(2f));
+        return Vector.MultiplyAddEstimate(Vector.ConvertToSingle(exponent), new(0.69314718f), series * s);
+    }
+
     /// <summary>A Box-Muller pair. All 32 bits go into the radius, so that the tail reaches 6.7 standard deviations.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (Vector<float> Radius, Vector<float> Angle) Polar(int first, uint position)
@@ -107,6 +120,6 @@ internal readonly record struct Noise
             (uint)_key, (uint)(_key >> 32), new Vector<uint>((uint)first) + Vector<uint>.Indices, new Vector<uint>(position));
         Vector<float> uniform = (Vector.ConvertToSingle(a) + new Vector<float>(0.5f)) * (1f / (1L << 32));
         Vector<float> angle = Vector.ConvertToSingle(Vector.AsVectorInt32(b)) * (MathF.PI / (1L << 31));
-        return (Vector.SquareRoot(Vector.Abs(2 * Vector.Log(uniform))), angle);
+        return (Vector.SquareRoot(Vector.Abs(2 * Log(uniform))), angle);
     }
 }
