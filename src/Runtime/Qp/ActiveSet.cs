@@ -10,6 +10,9 @@ internal sealed class ActiveSet(QpStructure structure, SparseRows rows)
     /// <summary>A row counts as a combination of others below this squared sine. Rounding to float leaves about 1e-14.</summary>
     private const double Dependence = 1e-12;
 
+    /// <summary>Below this squared sine, the error of a subtraction may be as large as its result.</summary>
+    private const double Cancellation = 1e-3;
+
     private readonly CholeskyFactor _factor = new(Math.Min(structure.Rows, 256));
     private readonly int[] _rows = new int[structure.Rows];
     private readonly bool[] _contains = new bool[structure.Rows];
@@ -58,7 +61,8 @@ internal sealed class ActiveSet(QpStructure structure, SparseRows rows)
         }
 
         double curvature = squaredNorm + Give(row, squaredNorm) - _factor.SolveLower(_column);
-        return curvature > Dependence * squaredNorm ? curvature : 0;
+        bool doubtful = Softness == 0 && curvature < Cancellation * squaredNorm;
+        return curvature > Dependence * squaredNorm && (!doubtful || SquaredResidual() > Dependence * squaredNorm) ? curvature : 0;
     }
 
     /// <summary>How fast each active multiplier falls as that of the row last given to <see cref="Curvature"/> grows.</summary>
@@ -118,6 +122,22 @@ internal sealed class ActiveSet(QpStructure structure, SparseRows rows)
         }
 
         Cancel(v, multipliers);
+    }
+
+    /// <summary>
+    /// The curvature of hard rows as a sum of squares, in which rounding counts only to second order. It serves only as a test:
+    /// the factor stays stable only with the pivot that its own subtraction gave.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double SquaredResidual()
+    {
+        ReadOnlySpan<double> exchange = Exchange();
+        for (int i = 0; i < exchange.Length; i++)
+        {
+            rows.AddDirection(_rows[i], -exchange[i], _direction);
+        }
+
+        return rows.SquaredLength(_direction);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

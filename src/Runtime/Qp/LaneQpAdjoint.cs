@@ -67,7 +67,6 @@ internal sealed class LaneQpAdjoint
         // Tighten accumulates -μ.
         Vector<int> shaky = _active.Factor() | Vector.GreaterThan(tape.Softness(step), Vector<float>.Zero);
         _active.Tighten(QBar, DBar, toBound: false);
-        _active.Tighten(QBar, DBar, toBound: false);
         for (int lane = 0; lane < Vector<float>.Count && shaky.Any(); lane++)
         {
             if (shaky[lane] != 0)

@@ -3,20 +3,17 @@ using System.Runtime.CompilerServices;
 namespace SafeFbsde.Qp;
 
 /// <summary>
-/// Solves min u'Ru/2 + q'u subject to C u &lt;= d exactly, in double, by the dual active-set method of Goldfarb and Idnani.
+/// Solves min u'Ru/2 + q'u subject to C u &lt;= d exactly, in double.
 /// When the rows conflict it solves again with them soft, which minimises the sum of their squared violations.
 /// </summary>
 internal sealed class QpSolver
 {
-    private const double Rounding = 1e-13;
-
     /// <summary>Softness over the squared norm of the conflicting rows: small enough not to show, large enough to factor.</summary>
     private const double RelativeSoftness = 1e-9;
 
     private readonly QpStructure _structure;
     private readonly double[] _free, _adjoint;
-    private readonly bool[] _skipped;
-    private bool _brokeZeroRow;
+    private readonly DualSearch _search;
 
     public QpSolver(QpStructure structure)
     {
@@ -27,7 +24,7 @@ internal sealed class QpSolver
         U = new double[structure.Controls];
         _free = new double[structure.Controls];
         _adjoint = new double[structure.Rows];
-        _skipped = new bool[structure.Rows];
+        _search = new DualSearch(structure, Rows, Active, _free, U);
     }
 
     /// <summary>The caller writes C and d here.</summary>
@@ -50,10 +47,10 @@ internal sealed class QpSolver
         }
 
         Rows.Minimise(Q, _free);
-        bool finished = Search(guess, 0, out double conflict);
+        bool finished = _search.Run(guess, 0, out double conflict);
         if (!finished && conflict > 0)
         {
-            Search(guess, RelativeSoftness * conflict, out _);
+            SearchSoftly(guess, RelativeSoftness * conflict);
         }
 
         Active.Tighten(U);
@@ -63,7 +60,15 @@ internal sealed class QpSolver
         }
 
         HoldLimits();
-        return !finished || _brokeZeroRow ? ControlStatus.Infeasible : Active.Count > 0 ? ControlStatus.Constrained : ControlStatus.Free;
+        for (int row = 0; row < _structure.ModelRows && (!finished || _search.MetZeroRow); row++)
+        {
+            if (IsBroken(row))
+            {
+                return ControlStatus.Infeasible;
+            }
+        }
+
+        return Active.Count > 0 ? ControlStatus.Constrained : ControlStatus.Free;
     }
 
     /// <summary>After an infeasible answer, marks the rows that it breaks, and the rows and limits that push against them.</summary>
@@ -71,7 +76,7 @@ internal sealed class QpSolver
     {
         for (int row = 0; row < _structure.Rows; row++)
         {
-            tookPart[row] = Rows.Dot(row, U) - Rows.D[row] > 1e-6 * Rows.Magnitude(row, U, U);
+            tookPart[row] = IsBroken(row);
         }
 
         // Softness makes the multipliers of a conflict far larger than any other.
@@ -131,167 +136,29 @@ internal sealed class QpSolver
         return true;
     }
 
+    /// <summary>Whether the answer breaks a row by more than softness and rounding explain.</summary>
+    private bool IsBroken(int row) => Rows.Dot(row, U) - Rows.D[row] > 1e-7 * Rows.Magnitude(row, U, U);
+
+    /// <summary>A row far larger than the first ones in conflict would meet the floor on softness, and count for too little.</summary>
+    private void SearchSoftly(ReadOnlySpan<int> guess, double softness)
+    {
+        for (int round = 0; round < 3 && softness > Active.Softness; round++)
+        {
+            _search.Run(guess, softness, out _);
+            for (int i = 0; i < Active.Count; i++)
+            {
+                double give = Active.Give(Active.Rows[i], Active.SquaredNorms[i]);
+                bool pushedOut = give * Active.Multipliers[i] > 1e-7 * Rows.Magnitude(Active.Rows[i], U, U);
+                softness = pushedOut ? Math.Max(softness, give) : softness;
+            }
+        }
+    }
+
     private void HoldLimits()
     {
         for (int j = 0; j < U.Length; j++)
         {
             U[j] = Math.Min(Math.Max(U[j], _structure.Lower[j]), _structure.Upper[j]);
         }
-    }
-
-    /// <summary>Enforces the worst row until none is violated. On failure, gives the largest squared norm among the rows at fault.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Search(ReadOnlySpan<int> guess, double softness, out double conflict)
-    {
-        StartFrom(guess, softness);
-        conflict = 0;
-        for (int budget = 50 + (10 * _structure.Rows); budget > 0; budget--)
-        {
-            int row = WorstRow();
-            if (row < 0)
-            {
-                return true;
-            }
-
-            if (!Enforce(row, ref conflict))
-            {
-                return false;
-            }
-        }
-
-        return false;
-    }
-
-    /// <summary>The method needs multipliers that are not negative, so guessed rows that pull instead of push are dropped.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void StartFrom(ReadOnlySpan<int> guess, double softness)
-    {
-        Array.Clear(_skipped);
-        _brokeZeroRow = false;
-        Active.Reset(softness);
-        foreach (int row in guess)
-        {
-            Active.TryAdd(row, 0);
-        }
-
-        int before;
-        do
-        {
-            before = Active.Count;
-            _free.CopyTo(U, 0);
-            Active.Multipliers.Clear();
-            Active.Tighten(U);
-            for (int i = Active.Count - 1; i >= 0; i--)
-            {
-                if (!(Active.Multipliers[i] > 0))
-                {
-                    Active.RemoveAt(i);
-                }
-            }
-        }
-        while (Active.Count < before);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int WorstRow()
-    {
-        (int worst, double farthest) = (-1, 0);
-        double[] d = Rows.D;
-        for (int row = 0; row < d.Length; row++)
-        {
-            double violation = Rows.Dot(row, U) - d[row];
-            if (violation <= 0 || Active.Contains(row) || _skipped[row] || violation <= Rounding * Rows.Magnitude(row, U, _free))
-            {
-                continue;
-            }
-
-            double squaredNorm = Rows.SquaredNorm(row);
-            if (squaredNorm == 0)
-            {
-                _skipped[row] = _brokeZeroRow = true;
-            }
-            else if (violation / Math.Sqrt(squaredNorm) is var distance && distance > farthest)
-            {
-                (worst, farthest) = (row, distance);
-            }
-        }
-
-        return worst;
-    }
-
-    /// <summary>Raises a row's multiplier until the row holds, dropping each active row whose multiplier reaches zero first.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Enforce(int row, ref double conflict)
-    {
-        double squaredNorm = Rows.SquaredNorm(row), violation = Rows.Dot(row, U) - Rows.D[row], multiplier = 0;
-        while (true)
-        {
-            double curvature = Active.Curvature(row, squaredNorm);
-            if (curvature == 0 && multiplier == 0 && violation <= 1e3 * Rounding * Rows.Magnitude(row, U, _free))
-            {
-                // A copy of active rows, or the other side of an equality, that only rounding sets apart.
-                return _skipped[row] = true;
-            }
-
-            ReadOnlySpan<double> exchange = Active.Exchange();
-            (int blocking, double step) = (-1, curvature > 0 ? violation / curvature : double.PositiveInfinity);
-            for (int i = 0; i < exchange.Length; i++)
-            {
-                if (exchange[i] > 0 && Active.Multipliers[i] < step * exchange[i] && (curvature > 0 || Involved(i, exchange, squaredNorm)))
-                {
-                    (blocking, step) = (i, Active.Multipliers[i] / exchange[i]);
-                }
-            }
-
-            if (!double.IsFinite(step))
-            {
-                conflict = LargestConflictingNorm(row, squaredNorm, exchange);
-                return false;
-            }
-
-            Move(row, step, exchange);
-            multiplier += step;
-            violation -= step * curvature;
-            if (blocking < 0)
-            {
-                Active.Add(row, squaredNorm, curvature, multiplier);
-                return true;
-            }
-
-            Active.RemoveAt(blocking);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Move(int row, double step, ReadOnlySpan<double> exchange)
-    {
-        Rows.AddDirection(row, -step, U);
-        Span<double> multipliers = Active.Multipliers;
-        for (int i = 0; i < exchange.Length; i++)
-        {
-            if (exchange[i] != 0)
-            {
-                multipliers[i] = Math.Max(0, multipliers[i] - (step * exchange[i]));
-                Rows.AddDirection(Active.Rows[i], step * exchange[i], U);
-            }
-        }
-    }
-
-    /// <summary>Whether an active row takes more than a rounding error's part in the combination that equals the new row.</summary>
-    private bool Involved(int index, ReadOnlySpan<double> exchange, double squaredNorm) =>
-        exchange[index] * exchange[index] * Active.SquaredNorms[index] > 1e-12 * squaredNorm;
-
-    private double LargestConflictingNorm(int row, double squaredNorm, ReadOnlySpan<double> exchange)
-    {
-        double largest = row < _structure.ModelRows ? squaredNorm : 0;
-        for (int i = 0; i < exchange.Length; i++)
-        {
-            if (Active.Rows[i] < _structure.ModelRows && Involved(i, exchange, squaredNorm))
-            {
-                largest = Math.Max(largest, Active.SquaredNorms[i]);
-            }
-        }
-
-        return largest;
     }
 }

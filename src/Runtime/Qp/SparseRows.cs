@@ -6,7 +6,7 @@ namespace SafeFbsde.Qp;
 internal sealed class SparseRows(QpStructure structure)
 {
     private readonly int[] _start = structure.RowStart, _columns = structure.Columns;
-    private readonly double[] _inverse = structure.Inverse;
+    private readonly double[] _weight = structure.R, _inverse = structure.Inverse;
     private readonly int _controls = structure.Controls;
     private readonly bool _diagonal = structure.IsDiagonal;
 
@@ -49,6 +49,22 @@ internal sealed class SparseRows(QpStructure structure)
             for (int f = _diagonal ? e : _start[row], end = _diagonal ? e + 1 : _start[row + 1]; f < end; f++)
             {
                 sum += C[e] * C[f] * _inverse[(_columns[e] * _controls) + _columns[f]];
+            }
+        }
+
+        return sum;
+    }
+
+    /// <summary>v' R v.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double SquaredLength(ReadOnlySpan<double> v)
+    {
+        double sum = 0;
+        for (int i = 0; i < _controls; i++)
+        {
+            for (int j = _diagonal ? i : 0, end = _diagonal ? i + 1 : _controls; j < end; j++)
+            {
+                sum += v[i] * _weight[(i * _controls) + j] * v[j];
             }
         }
 
