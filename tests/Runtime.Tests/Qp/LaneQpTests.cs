@@ -1,0 +1,73 @@
+namespace SafeFbsde.Runtime.Tests.Qp;
+
+public class LaneQpTests
+{
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void EveryLaneAgreesWithBruteForceWhateverWasActiveBefore(bool whole)
+    {
+        var random = new Random(3);
+        for (int trial = 0; trial < 60; trial++)
+        {
+            var shape = DenseQp.Random(random, random.Next(1, 4), random.Next(1, 5), whole, bounded: trial % 2 == 0);
+            var batch = new LaneBatch(shape);
+            for (int step = 0; step < 3; step++)
+            {
+                DenseQp[] lanes = Like(shape, random, whole);
+                int before = batch.Conflicts, infeasible = 0;
+                foreach ((int lane, double[] u) in batch.Solve(lanes).Index())
+                {
+                    double[] best = lanes[lane].BruteForce();
+                    infeasible += best is null ? 1 : 0;
+                    Assert.Equal(best is null, batch.Qp.Infeasible[lane] != 0);
+                    Near.Equal(best ?? lanes[lane].Solve().Solver.U, u, 1e-4);
+                }
+
+                Assert.Equal(infeasible, batch.Conflicts - before);
+            }
+        }
+    }
+
+    [Fact]
+    public void GradientsAgreeWithTheExactSolver()
+    {
+        var random = new Random(4);
+        for (int trial = 0; trial < 100; trial++)
+        {
+            var shape = DenseQp.Random(random, random.Next(1, 4), random.Next(1, 5), whole: false, bounded: trial % 2 == 0);
+            (var batch, DenseQp[] lanes) = (new LaneBatch(shape), Like(shape, random, whole: false));
+            batch.Solve(lanes);
+            double[] uBar = [.. shape.Q.Select(_ => random.NextDouble())];
+            for (int lane = 0; lane < lanes.Length; lane++)
+            {
+                var (exact, quick) = (lanes[lane].Gradient(uBar), batch.Gradient(lane, uBar));
+                Near.Equal([.. exact.Q, .. exact.C.SelectMany(row => row), .. exact.D], [.. quick.Q, .. quick.C, .. quick.D], 2e-3);
+            }
+        }
+    }
+
+    [Fact]
+    public void NoLaneAffectsAnotherInAnyBit()
+    {
+        var random = new Random(5);
+        for (int trial = 0; trial < 300; trial++)
+        {
+            var first = DenseQp.Random(random, 3, 5, whole: false, bounded: trial % 2 == 0);
+            DenseQp[] others = Like(first, random, whole: trial % 3 == 0)[1..];
+            others[0].C[0][0] = double.NaN;
+            others[1].Q[0] = 1e30;
+            (LaneBatch alone, LaneBatch together) = (new(first), new(first));
+            Assert.Equal(alone.Solve(first)[0], together.Solve([first, .. others])[0]);
+            Assert.Equal(alone.Gradient(0, [1, 2, 3]).Q, together.Gradient(0, [1, 2, 3]).Q);
+        }
+    }
+
+    private static DenseQp[] Like(DenseQp shape, Random random, bool whole) =>
+    [
+        .. Enumerable.Range(0, Lanes.Count).Select(_ => DenseQp.Random(random, shape.Q.Length, shape.D.Length, whole, bounded: false) with
+        {
+            R = shape.R, Lower = shape.Lower, Upper = shape.Upper,
+        }),
+    ];
+}
