@@ -1,0 +1,156 @@
+using static SafeFbsde.Reporting.Say;
+
+namespace SafeFbsde.Reporting;
+
+/// <summary>How a run should strike its reader.</summary>
+internal enum Tone
+{
+    Held,
+    Caution,
+    Broken,
+}
+
+/// <summary>What was measured, in sentences. The console and the page say the same words.</summary>
+internal static class Verdicts
+{
+    public const string Caveat = "These are measurements of the model in simulation, at each step and not between steps. They are not a guarantee.";
+
+    public static Tone ToneOf(TrainingResult result) =>
+        result.Training.LimitViolations + result.Test.LimitViolations > 0 ? Tone.Broken
+        : IgnoresRows(result) || result.Test.Limits.Count == 0 || result.Training.InfeasibleSteps + result.Test.InfeasibleSteps > 0 ? Tone.Caution
+        : Tone.Held;
+
+    public static string Headline(TrainingResult result) => (result.Training.LimitViolations > 0, result.Test.LimitViolations > 0) switch
+    {
+        _ when result.Test.Limits.Count == 0 => "The model has no limits to check.",
+        (false, false) => "No limit was broken in training or in test.",
+        (true, false) => "Limits were broken in training, but not in test.",
+        (false, true) => "Limits were broken in test, though not in training.",
+        (true, true) => "Limits were broken in training and in test.",
+    };
+
+    public static string Headline(Audit audit) =>
+        audit.Limits.Count == 0 ? "The model has no limits to check." : audit.LimitViolations == 0 ? "No limit was broken." : "Limits were broken.";
+
+    /// <summary>What the reader must know before any count: that nothing was enforced, or nothing checked.</summary>
+    public static IEnumerable<string> Warnings(TrainingResult result)
+    {
+        ModelInfo info = result.System.Info;
+        if (IgnoresRows(result))
+        {
+            yield return "This was an unsafe run: every barrier and keep was ignored, and only counted.";
+        }
+        else if (info.Constraints.Count == 0 && info.Limits.Count > 0)
+        {
+            yield return "Nothing enforced the limits: the model only watches them. Write 'keep' in place of 'watch' to enforce one.";
+        }
+
+        if (info.Limits.Count == 0)
+        {
+            yield return "It has no 'watch' or 'keep' statement, so no violation of a limit could be counted.";
+        }
+    }
+
+    public static IEnumerable<string> Facts(TrainingResult result)
+    {
+        ModelInfo info = result.System.Info;
+        (Audit training, Audit test) = (result.Training, result.Test);
+        string Both(Func<Audit, long> count, int each = 1) =>
+            $"{Share(count(training), training.Trajectories * each)} in training, {Share(count(test), test.Trajectories * each)} in test.";
+
+        if (info.Limits.Count > 0)
+        {
+            yield return $"Trajectories that broke a limit: {Both(audit => audit.LimitViolations)}";
+            yield return Bound(test, "the trained policy");
+        }
+
+        foreach (string broken in Broken(training, " in training").Concat(Broken(test, " in test")))
+        {
+            yield return broken;
+        }
+
+        if (training.NonFinite + test.NonFinite > 0)
+        {
+            yield return $"Trajectories that stopped being finite, which count as violations: {Both(audit => audit.NonFinite)}";
+        }
+
+        if (info.Constraints.Count > 0)
+        {
+            yield return $"Trajectories in which some barrier h went negative: {Both(audit => audit.BarrierViolations)}";
+        }
+
+        if (info.Constraints.Count > 0 && !result.Unsafe)
+        {
+            yield return $"Steps at which the QP was infeasible: {Both(audit => audit.InfeasibleSteps, info.Steps)}";
+        }
+
+        foreach (string conflict in Conflicts(training, " in training").Concat(Conflicts(test, " in test")))
+        {
+            yield return conflict;
+        }
+
+        yield return $"Largest control: {Number(training.LargestControl)} in training, {Number(test.LargestControl)} in test.";
+        yield return $"Test cost: {Estimate(test.Cost, test.CostStdError)} (standard error). The learned V(x0, 0) is {Number(result.Value0, 5)}.";
+    }
+
+    public static IEnumerable<string> Facts(Audit audit)
+    {
+        if (audit.Limits.Count > 0)
+        {
+            yield return $"Trajectories that broke a limit: {Share(audit.LimitViolations, audit.Trajectories)}.";
+            yield return Bound(audit, "the policy");
+        }
+
+        foreach (string broken in Broken(audit, ""))
+        {
+            yield return broken;
+        }
+
+        if (audit.NonFinite > 0)
+        {
+            yield return $"Trajectories that stopped being finite, which count as violations: {Share(audit.NonFinite, audit.Trajectories)}.";
+        }
+
+        yield return $"Trajectories in which some barrier h went negative: {Share(audit.BarrierViolations, audit.Trajectories)}.";
+        yield return $"Steps at which the QP was infeasible: {Count(audit.InfeasibleSteps)}.";
+        foreach (string conflict in Conflicts(audit, ""))
+        {
+            yield return conflict;
+        }
+
+        yield return $"Largest control: {Number(audit.LargestControl)}.";
+        yield return $"Cost: {Estimate(audit.Cost, audit.CostStdError)} (standard error).";
+    }
+
+    /// <summary>What the risk of a <c>keep</c> is worth in this run: a bound's conditions may not have been met.</summary>
+    public static string Risk(TrainingResult result, KeepInfo keep) =>
+        result.Unsafe ? $"The risk of keep '{keep.Name}' means nothing here, because it was not enforced."
+        : !keep.RiskIsBound ? $"The risk of keep '{keep.Name}' is an approximation, not a bound."
+        : result.Training.InfeasibleSteps + result.Test.InfeasibleSteps > 0
+            ? $"The risk of keep '{keep.Name}' is a bound only while the QP stays feasible, and in this run it did not."
+            : $"The risk of keep '{keep.Name}' is a bound for the discrete system, on conditions that the report lists.";
+
+    public static string When(ConflictAudit conflict) => When(conflict.FirstTime, conflict.LastTime);
+
+    private static string When(double first, double last) =>
+        first == last ? $"at t = {Number(first)} s" : $"from t = {Number(first)} to {Number(last)} s";
+
+    private static bool IgnoresRows(TrainingResult result) => result.Unsafe && result.System.Info.Constraints.Count > 0;
+
+    private static string Bound(Audit audit, string policy) =>
+        $"With 95% confidence, {policy} breaks a limit in at most {PercentAtMost(audit.ViolationBound95)} of trajectories.";
+
+    private static IEnumerable<string> Broken(Audit audit, string where)
+    {
+        string[] names = [.. audit.Limits.Where(limit => limit.Violations > 0).OrderByDescending(limit => limit.Violations)
+            .Select(limit => $"{limit.Name} ({Count(limit.Violations)})")];
+        return names.Length == 0 ? [] : [$"Broken{where}: {List(names)}."];
+    }
+
+    private static IEnumerable<string> Conflicts(Audit audit, string where) => audit.Conflicts.Count == 0 ? [] :
+    [
+        $"{(audit.Conflicts.Count == 1 ? "Could not be met" : "In conflict")}{where}: " +
+        $"{List(audit.Conflicts.OrderByDescending(conflict => conflict.Steps).Select(conflict => conflict.Name))}, " +
+        $"{When(audit.Conflicts.Min(conflict => conflict.FirstTime), audit.Conflicts.Max(conflict => conflict.LastTime))}.",
+    ];
+}
