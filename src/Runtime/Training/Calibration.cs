@@ -12,7 +12,11 @@ internal static class Calibration
 {
     private const int MostTraced = 32;
 
-    internal static double Knob(string name, double value) => Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : value;
+    /// <summary>Under the cost objective, the weights of the BSDE's value and gradient residuals, in the cost's own units.</summary>
+    private const double ValueWeight = 0.01, GradientWeight = 1e-5;
+
+    /// <summary>The output's unit, as a share of the size of Vx. A larger one lets the first updates throw the policy about.</summary>
+    private const double OutputShare = 0.5;
 
     /// <summary>Call straight after a pass over the first batch.</summary>
     public static void Apply(Problem problem, TrainingPlan plan, EngineSession session, Tally batch, TrainerState state)
@@ -31,15 +35,15 @@ internal static class Calibration
         {
             state.Scaling = new Scaling(
                 [.. problem.Start.Mean.Select(mean => (float)mean)],
-                [.. Enumerable.Range(0, problem.States).Select(i => (float)(Knob("K_IN", 1) / InputUnit(pilot, i, cost)))],
+                [.. Enumerable.Range(0, problem.States).Select(i => (float)(1 / InputUnit(pilot, i, cost)))],
                 [.. Enumerable.Repeat((float)gradient, problem.States)]);
         }
 
         state.ValueCoefficients[0] = double.IsFinite(batch.MeanCost) ? batch.MeanCost : 0;
         state.Loss = plan.Loss ?? (plan.Objective == Objective.Paper ? LossWeights.Paper : new LossWeights
         {
-            A = Knob("K_A", 0.01) / cost,
-            B = Knob("K_B", 1e-5) * cost / (problem.States * gradient * gradient),
+            A = ValueWeight / cost,
+            B = GradientWeight * cost / (problem.States * gradient * gradient),
             E = 1,
             WeightDecay = 1e-9 * cost,
         });
@@ -54,7 +58,7 @@ internal static class Calibration
     {
         double affordable = Math.Sqrt(2 * cost / (problem.Steps * problem.StepSize * pilot.Authority));
         double measured = Enumerable.Range(0, problem.States).Max(pilot.Adjoint);
-        return Knob("K_OUT", 0.5) * Positive(Math.Min(Positive(affordable, double.PositiveInfinity), Positive(measured, double.PositiveInfinity)), 1);
+        return OutputShare * Positive(Math.Min(Positive(affordable, double.PositiveInfinity), Positive(measured, double.PositiveInfinity)), 1);
     }
 
     private static double Positive(double value, double otherwise) => value is > 1e-30 and < 1e30 ? value : otherwise;

@@ -15,7 +15,7 @@ public sealed class Trainer : IDisposable
     private const int Patience = 10;
 
     /// <summary>A trajectory's adjoint is clipped at this many times the usual one.</summary>
-    private static readonly double AdjointFactor = Calibration.Knob("K_ADJ", 10);
+    private const double AdjointFactor = 10;
 
     private readonly TrainingOptions _options;
     private readonly EngineSession _session;
