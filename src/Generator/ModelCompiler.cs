@@ -32,6 +32,10 @@ internal static class ModelCompiler
             try
             {
                 output = Derive(file, open, faults, cancellation) is { } derivation ? print(derivation) : null;
+                if (output is null && !faults.HasErrors)
+                {
+                    throw new InvalidOperationException("It gave up on the model without naming a fault.");
+                }
             }
             catch (OperationCanceledException error)
             {
@@ -39,7 +43,8 @@ internal static class ModelCompiler
             }
             catch (LimitException error)
             {
-                faults.Add(Rule.TooLarge, top, $"The model is too large: {error.Message}. Make its families smaller, or its limits simpler.");
+                faults.Add(
+                    Rule.TooLarge, top, $"The model is too large: {error.Message}. Make its families smaller, or its formulas simpler.");
             }
             catch (Exception error)
             {
@@ -67,11 +72,13 @@ internal static class ModelCompiler
 
         // Barriers can be checked beside faults elsewhere, so long as the dynamics are whole.
         bool hasDynamics = model.States.Count > 0 && model.Velocity.All(rate => rate is not null) && !loader.Statements.OfType<BrokenStatement>().Any();
-        if (!hasDynamics || (faults.HasErrors && model.Steps == 0))
+        if (!hasDynamics)
         {
             return null;
         }
 
+        // A keep without a horizon has been reported, and has no row.
+        model.Limits.RemoveAll(limit => model.Steps == 0 && limit.Statement.Keyword == "keep");
         List<Row> rows = new RowBuilder(model, faults).Build();
         return faults.HasErrors ? null : new Derivation(model, rows, loader.Source);
     }

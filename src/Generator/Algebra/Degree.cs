@@ -7,8 +7,9 @@ internal static class Degree
 
     public static int In(Expr root, Uses kinds)
     {
-        Dictionary<Expr, int> degrees = [];
-        foreach (Expr node in root.Graph.Order([root], node => !node.Reads(kinds)))
+        List<Expr> order = root.Graph.Order([root], node => !node.Reads(kinds));
+        Dictionary<Expr, int> degrees = new(order.Count);
+        foreach (Expr node in order)
         {
             degrees[node] = !node.Reads(kinds) ? 0 : Math.Min(NotPolynomial, node.Op switch
             {

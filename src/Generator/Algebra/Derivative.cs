@@ -26,7 +26,7 @@ internal static class Derivative
         Graph graph = roots[0].Graph;
         List<Expr> order = graph.Order(roots, IsLeaf);
         Liveness? liveness = order.Exists(node => node.IsKink) ? new Liveness(roots, order, IsLeaf) : null;
-        Dictionary<Expr, Expr> adjoints = [];
+        Dictionary<Expr, Expr> adjoints = new(order.Count);
         void Add(Expr node, Expr share) => adjoints[node] = adjoints.TryGetValue(node, out Expr? sum) ? share + sum : share;
 
         foreach ((Expr root, Expr adjoint) in seeds)

@@ -71,13 +71,16 @@ internal sealed class Expr(Graph graph, int id, Op op, object? payload, Expr[] o
     /// <summary>The value, when <see cref="IsConstant"/>.</summary>
     public double Value { get; init; }
 
-    public Number Number => (Number)payload!;
+    /// <summary>The number, variable, function or exponent, for the operations that have one.</summary>
+    public object? Payload { get; } = payload;
 
-    public Variable Variable => (Variable)payload!;
+    public Number Number => (Number)Payload!;
 
-    public Function Function => (Function)payload!;
+    public Variable Variable => (Variable)Payload!;
 
-    public int Exponent => (int)payload!;
+    public Function Function => (Function)Payload!;
+
+    public int Exponent => (int)Payload!;
 
     public bool IsConstant => Uses == Uses.None;
 
@@ -90,6 +93,9 @@ internal sealed class Expr(Graph graph, int id, Op op, object? payload, Expr[] o
 
     /// <summary>Scratch for <see cref="Graph.Order"/>.</summary>
     internal int Visit { get; set; }
+
+    /// <summary>Its negation, once that has been asked for. Signs are moved so often that looking it up each time shows.</summary>
+    internal Expr? Negation { get; set; }
 
     public static Expr operator -(Expr a) => Simplify.Negate(a);
 

@@ -7,6 +7,8 @@ internal sealed class Graph
 {
     private readonly Dictionary<Key, Expr> _nodes = [];
     private readonly CancellationToken _cancellation;
+    private readonly Stack<(Expr Node, int Next)> _path = new();
+    private readonly List<Expr> _order = [];
     private long _work;
     private int _visit;
 
@@ -35,18 +37,21 @@ internal sealed class Graph
         (int first, int second) = (a?.Id ?? -1, b?.Id ?? -1);
         bool swap = op is Op.Add or Op.Multiply && first > second;
         var key = new Key(op, payload, swap ? second : first, swap ? first : second, c?.Id ?? -1);
-        if (!_nodes.TryGetValue(key, out Expr? node))
+        if (_nodes.TryGetValue(key, out Expr? known))
         {
-            if (_nodes.Count >= Limits.GraphNodes)
-            {
-                throw new LimitException($"its formulas need more than {Limits.Text(Limits.GraphNodes)} operations");
-            }
-
-            _nodes[key] = node = Create(op, payload, a is null ? [] : b is null ? [a] : c is null ? [a, b] : [a, b, c]);
+            return known;
         }
 
-        return node;
+        if (_nodes.Count >= Limits.GraphNodes)
+        {
+            throw new LimitException($"its formulas need more than {Limits.Text(Limits.GraphNodes)} operations");
+        }
+
+        return _nodes[key] = Create(op, payload, a is null ? [] : b is null ? [a] : c is null ? [a, b] : [a, b, c]);
     }
+
+    /// <summary>Counts work where nothing may be thrown. The next <see cref="Spend"/> checks the total.</summary>
+    public void Charge(int work) => _work += work;
 
     public void Spend(int work)
     {
@@ -59,13 +64,13 @@ internal sealed class Graph
 
     /// <summary>The nodes under the roots, each once and after its operands.</summary>
     /// <param name="roots">Where to start.</param>
-    /// <param name="isLeaf">Nodes to list without going beneath them.</param>
+    /// <param name="isLeaf">Nodes to list without going beneath them. It must not start another walk.</param>
     public List<Expr> Order(IEnumerable<Expr> roots, Func<Expr, bool>? isLeaf = null)
     {
         Expr[] starts = [.. roots];
         int visit = ++_visit;
-        List<Expr> order = [];
-        Stack<(Expr Node, int Next)> path = new();
+        (List<Expr> order, Stack<(Expr Node, int Next)> path) = (_order, _path);
+        order.Clear();
         foreach (Expr root in starts)
         {
             Enter(root);
@@ -85,7 +90,7 @@ internal sealed class Graph
         }
 
         Spend(order.Count);
-        return order;
+        return [.. order];
 
         void Enter(Expr node)
         {
@@ -118,5 +123,10 @@ internal sealed class Graph
         return new Expr(this, _nodes.Count, op, payload, operands) { Uses = uses, HasKink = hasKink && (uses & Uses.Dynamic) != 0, Value = value };
     }
 
-    private readonly record struct Key(Op Op, object? Payload, int A, int B, int C);
+    private readonly record struct Key(Op Op, object? Payload, int A, int B, int C)
+    {
+        public bool Equals(Key other) => A == other.A && B == other.B && C == other.C && Op == other.Op && Equals(Payload, other.Payload);
+
+        public override int GetHashCode() => (((((A * 1_000_003) + B) * 8191) + C) * 31) + (int)Op + (Payload?.GetHashCode() ?? 0);
+    }
 }

@@ -6,7 +6,7 @@ namespace SafeFbsde.Generator.Algebra;
 /// <summary>A literal: an exact fraction while both parts fit a double's digits, and a double after that.</summary>
 internal readonly record struct Number
 {
-    private const long Largest = 1L << 53;
+    private const long Largest = 1L << 53, Small = 1L << 26;
 
     private Number(long numerator, long denominator, double value) => (Numerator, Denominator, Value) = (numerator, denominator, value);
 
@@ -23,16 +23,19 @@ internal readonly record struct Number
 
     public static Number operator -(Number a) => new(-a.Numerator, a.Denominator, 0 - a.Value);
 
-    public static Number operator +(Number a, Number b) => a.IsExact && b.IsExact
-        ? Fraction(((BigInteger)a.Numerator * b.Denominator) + ((BigInteger)b.Numerator * a.Denominator), (BigInteger)a.Denominator * b.Denominator)
+    public static Number operator +(Number a, Number b) =>
+        AreSmall(a, b) ? Fraction((a.Numerator * b.Denominator) + (b.Numerator * a.Denominator), a.Denominator * b.Denominator)
+        : a.IsExact && b.IsExact ? Fraction(
+            ((BigInteger)a.Numerator * b.Denominator) + ((BigInteger)b.Numerator * a.Denominator), (BigInteger)a.Denominator * b.Denominator)
         : Of(a.Value + b.Value);
 
-    public static Number operator *(Number a, Number b) => a.IsExact && b.IsExact
-        ? Fraction((BigInteger)a.Numerator * b.Numerator, (BigInteger)a.Denominator * b.Denominator)
+    public static Number operator *(Number a, Number b) =>
+        AreSmall(a, b) ? Fraction(a.Numerator * b.Numerator, a.Denominator * b.Denominator)
+        : a.IsExact && b.IsExact ? Fraction((BigInteger)a.Numerator * b.Numerator, (BigInteger)a.Denominator * b.Denominator)
         : Of(a.Value * b.Value);
 
     public static Number operator /(Number a, Number b) => a.IsExact && b.IsExact && b.Numerator != 0
-        ? Fraction((BigInteger)a.Numerator * b.Denominator, (BigInteger)a.Denominator * b.Numerator)
+        ? a * new Number(b.Denominator * Math.Sign(b.Numerator), Math.Abs(b.Numerator), 1 / b.Value)
         : Of(a.Value / b.Value);
 
     public static Number Of(double value) =>
@@ -74,6 +77,26 @@ internal readonly record struct Number
         }
 
         return text.Replace("E+0", "e").Replace("E+", "e").Replace("E-0", "e-").Replace("E-", "e-");
+    }
+
+    /// <summary>To a positive power.</summary>
+    public Number Pow(int exponent) => IsExact && Math.Pow(Math.Max(Math.Abs(Numerator), Denominator), exponent) < Largest
+        ? Fraction(BigInteger.Pow(Numerator, exponent), BigInteger.Pow(Denominator, exponent))
+        : Of(Math.Pow(Value, exponent));
+
+    /// <summary>Whether both are exact, and their sum and product surely will be.</summary>
+    private static bool AreSmall(Number a, Number b) =>
+        a.IsExact && b.IsExact && (Math.Abs(a.Numerator) | a.Denominator | Math.Abs(b.Numerator) | b.Denominator) < Small;
+
+    private static Number Fraction(long numerator, long denominator)
+    {
+        (long divisor, long rest) = (Math.Abs(numerator), denominator);
+        while (rest != 0)
+        {
+            (divisor, rest) = (rest, divisor % rest);
+        }
+
+        return new(numerator / divisor, denominator / divisor, (double)numerator / denominator);
     }
 
     private static Number Fraction(BigInteger numerator, BigInteger denominator)

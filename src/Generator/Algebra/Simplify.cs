@@ -8,7 +8,7 @@ internal static class Simplify
 {
     private const int LargestWholePower = 64;
 
-    public static Expr Negate(Expr a) => a.Op switch
+    public static Expr Negate(Expr a) => a.Negation ??= a.Op switch
     {
         Op.Literal => a.Graph.Literal(-a.Number),
         Op.Negate => a.A,
@@ -106,7 +106,7 @@ internal static class Simplify
 
         return a.Op switch
         {
-            Op.Literal => graph.Literal(Enumerable.Repeat(a.Number, exponent).Aggregate((product, factor) => product * factor)),
+            Op.Literal => graph.Literal(a.Number.Pow(exponent)),
             Op.Negate => exponent % 2 == 0 ? Power(a.A, exponent) : -Power(a.A, exponent),
             Op.Power when a.Exponent * exponent <= LargestWholePower => Power(a.A, a.Exponent * exponent),
             _ => graph.Node(Op.Power, exponent, a),
@@ -147,9 +147,9 @@ internal static class Simplify
         return whole ? a.Graph.Literal(Number.Of(call.Value)) : function == Functions.Abs && a.Op == Op.Literal ? a : call;
     }
 
-    public static Expr Less(Expr a, Expr b) => a.Graph.Node(Op.Less, null, a, b);
+    public static Expr Less(Expr a, Expr b) => Compare(Op.Less, a, b);
 
-    public static Expr LessOrEqual(Expr a, Expr b) => a.Graph.Node(Op.LessOrEqual, null, a, b);
+    public static Expr LessOrEqual(Expr a, Expr b) => Compare(Op.LessOrEqual, a, b);
 
     public static Expr Select(Expr condition, Expr whenTrue, Expr whenFalse)
     {
@@ -198,6 +198,9 @@ internal static class Simplify
 
         return replaced[root];
     }
+
+    /// <summary>A sum over all pairs compares each member with itself. That test is a constant, and C# would warn of it.</summary>
+    private static Expr Compare(Op op, Expr a, Expr b) => a == b ? a.Graph.Node(op, null, a.Graph.Zero, a.Graph.Zero) : a.Graph.Node(op, null, a, b);
 
     private static bool IsNegative(Expr a) => a.Op == Op.Negate || (a.Op == Op.Literal && a.Value < 0);
 

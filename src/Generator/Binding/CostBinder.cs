@@ -74,7 +74,7 @@ internal static class CostBinder
             }
 
             int[] later = [.. rows[k].Keys.Where(j => j > k)];
-            model.Graph.Spend(later.Length * later.Length);
+            model.Graph.Spend(2 * later.Length * later.Length);
             foreach (int i in later)
             {
                 foreach (int j in later)

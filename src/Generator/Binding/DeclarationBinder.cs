@@ -31,7 +31,7 @@ internal static class DeclarationBinder
             }
         }
 
-        foreach (Symbol function in evaluator.Symbols.All.Where(symbol => symbol.IsFunction))
+        foreach (Symbol function in evaluator.Symbols.All.Where(symbol => symbol.IsFunction && !binder.Faults.IsFull))
         {
             CheckNames(function, binder);
         }

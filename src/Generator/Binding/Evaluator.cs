@@ -7,6 +7,8 @@ namespace SafeFbsde.Generator.Binding;
 /// <summary>Turns expressions as written into nodes of the graph.</summary>
 internal sealed class Evaluator
 {
+    private const int CostOfUnwinding = 300;
+
     private readonly Graph _graph;
     private int _depth;
 
@@ -67,9 +69,11 @@ internal sealed class Evaluator
         }
 
         _depth++;
+        bool finished = false;
         try
         {
             Expr value = Dispatch(node, scope);
+            finished = true;
             return !value.IsConstant || Numerics.IsFinite(value.Value)
                 ? value
                 : throw new FaultException(
@@ -77,7 +81,9 @@ internal sealed class Evaluator
         }
         finally
         {
+            // Unwinding is slow, and a long chain of functions that all fail would do it for hours.
             _depth--;
+            _graph.Charge(finished ? 0 : CostOfUnwinding);
         }
     }
 
@@ -152,7 +158,7 @@ internal sealed class Evaluator
         }
 
         Symbol? value = Symbols.Find(call.Name);
-        if (value is null && call.Name is not ("t" or "pi") && !Scope.Levels(scope).Any(level => level.Name == call.Name))
+        if (value is null && call.Name is not ("t" or "pi") && Scope.Find(scope, call.Name) is null)
         {
             throw Symbols.UnknownFunction(call);
         }
@@ -167,7 +173,12 @@ internal sealed class Evaluator
         if (function == Functions.Min || function == Functions.Max)
         {
             List<Item> items = Lists.Arguments(call, scope);
-            if (items.Count > 1 || (items.Count == 1 && call.Arguments[0] is RepeatNode))
+            if (items.Count == 0 && call.Arguments.Count > 0)
+            {
+                throw new FaultException(Rule.Shape, call.Place, $"'{call.Name}' has no values here: its range is empty. Change the range.");
+            }
+
+            if (items.Count > 1 || (items.Count == 1 && (items[0].Scope != scope || !ReferenceEquals(items[0].Node, call.Arguments[0]))))
             {
                 return items.Select(item => Evaluate(item.Node, item.Scope)).Aggregate((a, b) => function.Of(a, b));
             }

@@ -11,7 +11,7 @@ internal sealed class Expander(Evaluator evaluator)
     public static FaultException WrongCount(Place place, string message)
     {
         string text = place.File.Text.Substring(place.Start, place.Length);
-        Match comma = Regex.Match(text, @"(?<![\w.,])[0-9]+,[0-9]+(?![.]|,[0-9])");
+        Match comma = Regex.Match(text, @"(?<![\w.,])[0-9]+,[0-9]+(?![0-9.]|,[0-9])");
         return comma.Success
             ? new FaultException(
                 Rule.DecimalComma, new Place(place.File, place.Start + comma.Index, comma.Length),
@@ -34,6 +34,7 @@ internal sealed class Expander(Evaluator evaluator)
                     throw new FaultException(Rule.TooLarge, loop.Name.Place, $"This 'for' repeats more than {Limits.Text(Limits.Family)} times. Make its range smaller.");
                 }
 
+                evaluator.Model.Graph.Spend(4 * (int)Math.Max(0, to - from + 1));
                 for (long i = from; i <= to; i++)
                 {
                     inner.Add(new Scope(loop.Name.Text, evaluator.Model.Graph.Literal((int)i), scope));
@@ -54,29 +55,38 @@ internal sealed class Expander(Evaluator evaluator)
             return Flatten(list.Items, item.Scope, node => null);
         }
 
-        if (item.Node is not NameNode { Indices.Count: 0 } name || Scope.Levels(item.Scope).Any(level => level.Name == name.Name) ||
+        if (item.Node is not NameNode { Indices.Count: 0 } name || Scope.Find(item.Scope, name.Name) is not null ||
             evaluator.Symbols.Find(name.Name) is not { Rank: > 0 } family)
         {
             return null;
         }
 
-        return [.. evaluator.Names.Members(family, name.Place).Select(member => new Item(name, new Scope(name.Name, evaluator.Names.Value(family, member, name.Place), null)))];
+        List<Member> members = evaluator.Names.Members(family, name.Place);
+        evaluator.Model.Graph.Spend(8 * members.Count);
+        return [.. members.Select(member => new Item(name, new Scope(name.Name, evaluator.Names.Value(family, member, name.Place), null)))];
     }
 
     /// <summary>The arguments of sum, min, max or diag, where a list or a family stands for its entries.</summary>
     public List<Item> Arguments(CallNode call, Scope? scope) => Flatten(call.Arguments, scope, node => Entries(new Item(node, scope)));
 
-    /// <summary>A value for each of <paramref name="count"/> places, from a list of that many or from one value for all.</summary>
-    public List<Item> Fill(Item item, int count, string what)
+    /// <summary>A value for each member of a family: from one value for all, a flat list, or a list of rows.</summary>
+    /// <param name="item">What is written.</param>
+    /// <param name="sizes">The family's size in each index.</param>
+    /// <param name="what">What it is, to start a message.</param>
+    public List<Item> Fill(Item item, IReadOnlyList<int> sizes, string what)
     {
+        int count = sizes.Aggregate(1, (product, size) => product * size);
         if (Entries(item) is not { } entries)
         {
             return [.. Enumerable.Repeat(item, count)];
         }
 
-        if (entries.Count != count && entries.Count > 0 && entries.TrueForAll(entry => entry.Node is ListNode) && count % entries.Count == 0)
+        if (sizes.Count > 1 && entries.Exists(entry => entry.Node is ListNode))
         {
-            return [.. entries.SelectMany(row => Fill(row, count / entries.Count, $"A row of {what}"))];
+            return entries.Count == sizes[0]
+                ? [.. entries.SelectMany(row => Fill(row, [.. sizes.Skip(1)], $"Each row of {what}"))]
+                : throw WrongCount(
+                    item.Node.Place, $"{what} needs {Phrases.Count(sizes[0], "row")}, but has {entries.Count}. Give one for each first index.");
         }
 
         return entries.Count == count ? entries : throw WrongCount(

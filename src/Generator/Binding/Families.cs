@@ -43,12 +43,13 @@ internal static class Families
                     $"'{symbol.Name}' has size {Limits.Text(size)}, but a family has from 1 to {Limits.Text(Limits.Family)} members. Change the size.");
             }
 
+            symbol.Sizes.Add(size);
             indices = [.. indices.SelectMany(outer => Enumerable.Range(1, size).Select(int[] (index) => [.. outer, index]))];
         }
 
-        evaluator.Model.Graph.Spend(20 * indices.Count);
+        evaluator.Model.Graph.Spend(40 * indices.Count);
         bool hasValues = symbol.Rank > 0 && symbol.Keyword is "const" or "param" or "let";
-        List<Item>? values = hasValues ? evaluator.Lists.Fill(new Item(item.Value!, null), indices.Count, $"'{symbol.Name}'") : null;
+        List<Item>? values = hasValues ? evaluator.Lists.Fill(new Item(item.Value!, null), symbol.Sizes, $"'{symbol.Name}'") : null;
         for (int i = 0; i < indices.Count; i++)
         {
             symbol.Add(new Member(Symbol.MemberName(symbol.Name, indices[i]), values?[i].Node ?? item.Value, values?[i].Scope));

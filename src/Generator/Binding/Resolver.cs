@@ -13,7 +13,7 @@ internal sealed class Resolver(Evaluator evaluator)
     public Expr Read(NameNode name, Scope? scope)
     {
         Expr? plain = name.Name == "pi" ? evaluator.Model.Graph.Pi : name.Name == "t" ? evaluator.Model.Time : null;
-        plain = Scope.Levels(scope).FirstOrDefault(level => level.Name == name.Name)?.Value ?? plain;
+        plain = Scope.Find(scope, name.Name) ?? plain;
         if (plain is not null)
         {
             return name.Indices.Count == 0 ? plain : throw new FaultException(Rule.Shape, name.Place, $"'{name.Name}' is one value here. Remove the index.");
@@ -37,8 +37,13 @@ internal sealed class Resolver(Evaluator evaluator)
     }
 
     /// <summary>Such as <c>gap[1,2]</c>.</summary>
-    public string MemberName(NameNode name, Scope? scope) =>
-        Symbol.MemberName(name.Name, [.. name.Indices.Select(index => evaluator.Whole(new Item(index, scope), "An index"))]);
+    public string MemberName(NameNode name, Scope? scope)
+    {
+        evaluator.Model.Graph.Spend(6 * name.Indices.Count);
+        return name.Indices.Count == 0
+            ? name.Name
+            : Symbol.MemberName(name.Name, [.. name.Indices.Select(index => evaluator.Whole(new Item(index, scope), "An index"))]);
+    }
 
     public List<Member> Members(Symbol symbol, Place use)
     {
@@ -72,6 +77,7 @@ internal sealed class Resolver(Evaluator evaluator)
 
     public Expr Apply(Symbol function, Expr[] arguments, Place use)
     {
+        evaluator.Model.Graph.Spend(10 + arguments.Length);
         (Symbol, string) key = (function, string.Join(",", arguments.Select(argument => argument.Id)));
         if (!_calls.ContainsKey(key))
         {

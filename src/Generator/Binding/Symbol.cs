@@ -36,6 +36,9 @@ internal sealed class Symbol(string keyword, Declared first)
 
     public List<Member> Members { get; } = [];
 
+    /// <summary>Its size in each index; empty for one value, and for a family that a <c>for</c> declares.</summary>
+    public List<int> Sizes { get; } = [];
+
     public static string MemberName(string name, IReadOnlyList<int> indices) =>
         indices.Count == 0 ? name : $"{name}[{string.Join(",", indices.Select(index => index.ToString(CultureInfo.InvariantCulture)))}]";
 
@@ -70,6 +73,17 @@ internal sealed class Scope(string name, Expr value, Scope? outer)
     public Expr Value { get; } = value;
 
     public Scope? Outer { get; } = outer;
+
+    /// <summary>The innermost value of a name, or null.</summary>
+    public static Expr? Find(Scope? scope, string name)
+    {
+        while (scope is not null && scope.Name != name)
+        {
+            scope = scope.Outer;
+        }
+
+        return scope?.Value;
+    }
 
     public static IEnumerable<Scope> Levels(Scope? scope)
     {

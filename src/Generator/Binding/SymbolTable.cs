@@ -31,27 +31,40 @@ internal sealed class SymbolTable
 
     public FaultException Unknown(string name, Place place, Scope? scope)
     {
+        if (!_excused.Add(name))
+        {
+            return new FaultException(null);
+        }
+
         IEnumerable<string> known = _byName.Keys.Concat(Scope.Levels(scope).Select(level => level.Name)).Append("pi");
         string remedy = name switch
         {
             "e" => "For Euler's number, write exp(1).",
+            "inf" or "Inf" => "Only a control's limit can be infinite. For a limit with one side, leave the other out.",
             "dt" => "Equations give rates, so leave dt out: \"x' = v + sigma*w\".",
             "w" or "dw" or "dW" => $"Declare it with 'noise {name}'.",
             "i" or "j" or "k" => $"Add 'for {name} in 1..n' to the statement, or declare it.",
             _ when Functions.ByName.ContainsKey(name) => $"It is a function: write {name}(x).",
+            _ when _byName.Keys.FirstOrDefault(other => Spelt(other) == Spelt(name)) is { } same => $"Did you mean '{same}'?",
             _ => Phrases.Suggest(name, known, "Declare it with 'param', 'state', 'control', 'noise' or 'let'."),
         };
-        return Once(name, new Fault(Rule.UnknownName, place, $"'{place.Text.Split('[')[0]}' is not declared. {remedy}"));
+        return new FaultException(Rule.UnknownName, place, $"'{place.Text.Split('[')[0]}' is not declared. {remedy}");
     }
 
     public FaultException UnknownFunction(CallNode call)
     {
+        if (!_excused.Add(call.Name))
+        {
+            return new FaultException(null);
+        }
+
         IEnumerable<string> known = Functions.ByName.Keys.Concat(["if", "sum"]).Concat(All.Where(symbol => symbol.IsFunction).Select(symbol => symbol.Name));
         string remedy = Phrases.Suggest(call.Name, known, $"Define it with 'let {call.Name}(x) = ...'.");
-        return Once(call.Name, new Fault(Rule.UnknownFunction, call.Place with { Length = call.Name.Length }, $"'{call.Name}' is not a known function. {remedy}"));
+        return new FaultException(Rule.UnknownFunction, call.NamePlace, $"'{call.NamePlace.Text}' is not a known function. {remedy}");
     }
 
-    private FaultException Once(string name, Fault fault) => new(_excused.Add(name) ? fault : null);
+    /// <summary>"theta" for θ.</summary>
+    private static string Spelt(string name) => name is [>= 'α' and <= 'ω'] ? Phrases.Greek[name[0] - 'α'] : name;
 
     private void Declare(Declaration statement, Declared item)
     {

@@ -14,14 +14,24 @@ internal static class TaskBinder
         BindStarts(binder);
         BindHorizon(binder);
         binder.Each<TrainStatement>((train, _) => BindTraining(train, binder));
-        binder.Each<PlotStatement>((plot, scope) =>
+        binder.Each<PlotStatement>((plot, scope) => BindPlot(plot, scope, binder));
+    }
+
+    private static void BindPlot(PlotStatement plot, Scope? scope, Binder binder)
+    {
+        List<int> States(NameNode name) => binder.Evaluator.Names.States(name, scope, "A path in the plane is drawn from two states.");
+        (List<int> x, List<int> y) = (States(plot.X), States(plot.Y));
+        if (x.Count != y.Count)
         {
-            const string Remedy = "A path in the plane is drawn from two states.";
-            (List<int> x, List<int> y) = (binder.Evaluator.Names.States(plot.X, scope, Remedy), binder.Evaluator.Names.States(plot.Y, scope, Remedy));
-            binder.Model.Plots.AddRange(x.Count == y.Count
-                ? x.Zip(y, (first, second) => (first, second))
-                : throw new FaultException(Rule.Shape, plot.Place, $"'{plot.X.Name}' and '{plot.Y.Name}' differ in size. Name one member of each."));
-        });
+            throw new FaultException(Rule.Shape, plot.Place, $"'{plot.X.Name}' and '{plot.Y.Name}' differ in size. Name one member of each.");
+        }
+
+        if (binder.Model.Plots.Count + x.Count > Limits.Dimension)
+        {
+            throw new FaultException(Rule.TooLarge, plot.Place, $"The model plots more than {Limits.Text(Limits.Dimension)} paths. Plot fewer.");
+        }
+
+        binder.Model.Plots.AddRange(x.Zip(y, (first, second) => (first, second)));
     }
 
     private static void BindStarts(Binder binder)
@@ -34,7 +44,9 @@ internal static class TaskBinder
             foreach ((NameNode name, bool isRandom, Node value) in statement.Items)
             {
                 List<int> states = binder.Evaluator.Names.States(name, scope, "Only a state has a start.");
-                List<Item> values = binder.Evaluator.Lists.Fill(new Item(value, scope), states.Count, $"The start of '{name.Name}'");
+                List<int> sizes = binder.Evaluator.Symbols.Find(name.Name)!.Sizes;
+                bool isGrid = name.Indices.Count == 0 && sizes.Count > 1;
+                List<Item> values = binder.Evaluator.Lists.Fill(new Item(value, scope), isGrid ? sizes : [states.Count], $"The start of '{name.Name}'");
                 foreach ((int state, Item item) in states.Zip(values, (state, item) => (state, item)))
                 {
                     string member = model.States[state].Variable.Name;

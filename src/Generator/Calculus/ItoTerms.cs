@@ -14,8 +14,8 @@ internal sealed class ItoTerms
         Gradient = [.. partials.Where(partial => partial.By.Kind == Uses.State).Select(partial => new Entry(partial.By.Index, partial.Value))];
         Dhdt = graph.Sum(partials.Where(partial => partial.By.Kind == Uses.Time).Select(partial => partial.Value));
         Lfh = graph.Sum(Gradient.Select(entry => entry.Value * model.Drift[entry.Column]));
-        Lgh = [.. Times(model.Actuation).Where(entry => !Numerics.Vanishes(entry.Value))];
-        Spread = [.. Times(model.Diffusion).Where(entry => !Numerics.Vanishes(entry.Value))];
+        Lgh = [.. Times(model.Actuation).Where(entry => !Identity.Vanishes(entry.Value))];
+        Spread = [.. Times(model.Diffusion).Where(entry => !Identity.Vanishes(entry.Value))];
         HalfTrace = Trace(model) / 2;
     }
 

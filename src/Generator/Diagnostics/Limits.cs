@@ -16,6 +16,11 @@ internal static class Limits
 
     public const int IncludeDepth = 32;
 
+    public const int NameLength = 100;
+
+    /// <summary>Of one family.</summary>
+    public const int Indices = 8;
+
     /// <summary>States, controls or noises. G and R are handed over as dense matrices.</summary>
     public const int Dimension = 2000;
 
@@ -26,13 +31,16 @@ internal static class Limits
 
     public const int Steps = 1_000_000;
 
-    public const int GraphNodes = 1_500_000;
+    public const int GraphNodes = 1_000_000;
 
     /// <summary>Nodes made, looked up or visited.</summary>
-    public const int Work = 25_000_000;
+    public const int Work = 10_000_000;
 
     /// <summary>Operations in the generated code, where a family's loop counts once.</summary>
     public const int CodeSize = 200_000;
+
+    /// <summary>Characters in one generated file, tables and names included.</summary>
+    public const int CodeLength = 10_000_000;
 
     public static string Text(long limit) => limit.ToString("N0", CultureInfo.InvariantCulture);
 }

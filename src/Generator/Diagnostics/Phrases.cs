@@ -5,7 +5,14 @@ namespace SafeFbsde.Generator.Diagnostics;
 /// <summary>Parts of messages.</summary>
 internal static class Phrases
 {
-    private const int MostListed = 6, LongestCompared = 64;
+    /// <summary>The names of the letters from α to ω.</summary>
+    public static readonly IReadOnlyList<string> Greek =
+    [
+        "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu", "nu", "xi", "omicron",
+        "pi", "rho", "varsigma", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega",
+    ];
+
+    private const int MostListed = 6, LongestCompared = 32, MostCompared = 2000;
 
     public static string Count(int count, string singular, string? plural = null) =>
         count.ToString(CultureInfo.InvariantCulture) + " " + (count == 1 ? singular : plural ?? singular + "s");
@@ -24,6 +31,7 @@ internal static class Phrases
         int allowed = name.Length <= 2 ? 0 : name.Length <= 5 ? 1 : 2;
         string? nearest = known
             .Where(other => name.Length <= LongestCompared && Math.Abs(other.Length - name.Length) <= allowed)
+            .Take(MostCompared)
             .Select(other => (Name: other, Distance: Distance(name.ToUpperInvariant(), other.ToUpperInvariant())))
             .Where(entry => entry.Distance <= allowed)
             .OrderBy(entry => entry.Distance).ThenBy(entry => entry.Name, StringComparer.Ordinal)

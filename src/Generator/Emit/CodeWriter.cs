@@ -1,4 +1,5 @@
 using System.Text;
+using SafeFbsde.Generator.Diagnostics;
 
 namespace SafeFbsde.Generator.Emit;
 
@@ -15,7 +16,9 @@ internal sealed class CodeWriter
     {
         _text.Append(' ', line.Length == 0 ? 0 : 4 * _depth).Append(line).Append('\n');
         _atStartOfScope = line.Length == 0;
-        return this;
+        return _text.Length <= Limits.CodeLength
+            ? this
+            : throw new LimitException($"its code would be longer than {Limits.Text(Limits.CodeLength)} characters");
     }
 
     /// <summary>An empty line, unless one or an opening brace comes just before.</summary>

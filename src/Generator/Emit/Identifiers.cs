@@ -1,17 +1,12 @@
 using System.Globalization;
 using System.Text;
+using SafeFbsde.Generator.Diagnostics;
 
 namespace SafeFbsde.Generator.Emit;
 
 /// <summary>Hands out local names in ASCII that clash with nothing, as near to the user's own as it can.</summary>
 internal sealed class Identifiers(IEnumerable<string> reserved)
 {
-    public static readonly IReadOnlyList<string> Greek =
-    [
-        "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu", "nu", "xi", "omicron", "pi", "rho",
-        "varsigma", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega",
-    ];
-
     private readonly HashSet<string> _taken = [.. reserved];
     private int _numbered;
 
@@ -21,7 +16,7 @@ internal sealed class Identifiers(IEnumerable<string> reserved)
         var ascii = new StringBuilder();
         foreach (char c in name.Take(40))
         {
-            ascii.Append(c is >= 'α' and <= 'ω' ? Greek[c - 'α'] : c == ',' ? "_" : c < 128 && (char.IsLetterOrDigit(c) || c == '_') ? c.ToString() : "");
+            ascii.Append(c is >= 'α' and <= 'ω' ? Phrases.Greek[c - 'α'] : c == ',' ? "_" : c < 128 && (char.IsLetterOrDigit(c) || c == '_') ? c.ToString() : "");
         }
 
         // Capitals are left to types and macros, and a leading underscore to fields.

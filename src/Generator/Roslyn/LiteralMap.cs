@@ -27,25 +27,25 @@ internal sealed record LiteralMap(SourceFile Written, SyntaxKind Kind, int Start
 
     private LinePosition At(int offset)
     {
-        (int line, int column) = Written.Position(offset);
-        return new LinePosition(Position.Line + line, line == 0 ? Position.Character + column : column);
+        LinePosition within = SourceText.From(Written.Text).Lines.GetLinePosition(offset);
+        return new LinePosition(Position.Line + within.Line, within.Character + (within.Line == 0 ? Position.Character : 0));
     }
 
     private int Offset(SourceFile value, int offset) => Kind switch
     {
-        SyntaxKind.MultiLineRawStringLiteralToken => InRawLines(value.Position(offset)),
+        SyntaxKind.MultiLineRawStringLiteralToken => InRawLines(SourceText.From(value.Text).Lines.GetLinePosition(offset)),
         SyntaxKind.SingleLineRawStringLiteralToken => Written.Text.TakeWhile(c => c == '"').Count() + offset,
         SyntaxKind.StringLiteralToken => ThroughEscapes(offset),
         _ => 0,
     };
 
     /// <summary>The value starts on the line after the opening quotes, and each line loses the closing line's indentation.</summary>
-    private int InRawLines((int Line, int Column) position)
+    private int InRawLines(LinePosition position)
     {
         SourceText text = SourceText.From(Written.Text);
         TextLine line = text.Lines[Math.Min(position.Line + 1, text.Lines.Count - 1)];
         int indentation = text.Lines[^1].ToString().IndexOf('"');
-        return Math.Min(line.Start + indentation + position.Column, line.End);
+        return Math.Min(line.Start + indentation + position.Character, line.End);
     }
 
     private int ThroughEscapes(int offset)

@@ -13,13 +13,17 @@ internal sealed record ModelInput(ClassName Class, SourceFile Main, EquatableArr
 {
     public static ModelInput Gather(ClassName name, SourceFile main, IEnumerable<SourceFile> available, bool withTorch, CancellationToken cancellation)
     {
-        var loader = new ModelLoader(Opener(available), new FaultList(), cancellation);
-        if (main.Text.Contains("include"))
+        // This runs at every edit and on the host's stack, so it does not parse.
+        Func<string, SourceFile?> open = Opener(available);
+        HashSet<string> seen = [SourceFile.Normalise(main.Path)];
+        List<SourceFile> files = [main];
+        for (int i = 0; i < files.Count; i++)
         {
-            loader.Load(main);
+            cancellation.ThrowIfCancellationRequested();
+            files.AddRange(ModelLoader.IncludedPaths(files[i]).Where(seen.Add).Select(open).OfType<SourceFile>());
         }
 
-        return new ModelInput(name, main, new(loader.Included), withTorch);
+        return new ModelInput(name, main, new(files.Skip(1)), withTorch);
     }
 
     public ModelOutput Compile(CancellationToken cancellation)
@@ -33,4 +37,9 @@ internal sealed record ModelInput(ClassName Class, SourceFile Main, EquatableArr
         path => files.FirstOrDefault(file => SourceFile.Normalise(file.Path) == path);
 }
 
-internal sealed record ModelOutput(ModelInput Input, EquatableArray<GeneratedFile> Files, EquatableArray<Fault> Faults);
+internal sealed record ModelOutput(ModelInput Input, EquatableArray<GeneratedFile> Files, EquatableArray<Fault> Faults)
+{
+    /// <summary>The models that have code, by its class. Roslyn compares the names of generated files without regard to case.</summary>
+    public static IEnumerable<IEnumerable<ModelOutput>> ByClass(IEnumerable<ModelOutput> outputs) =>
+        outputs.Where(output => output.Files.Any()).GroupBy(output => output.Input.Class.FullName, StringComparer.OrdinalIgnoreCase);
+}

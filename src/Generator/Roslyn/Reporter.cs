@@ -11,17 +11,34 @@ internal static class Reporter
 {
     public static void Report(SourceProductionContext context, ImmutableArray<ModelOutput> outputs, ImmutableArray<InlineModel> inline)
     {
-        // A file that others include may be only a part of a model. Its real faults show through them.
+        Location Where(ModelInput input, Place place) =>
+            place.File == input.Main && inline.FirstOrDefault(model => model.Class == input.Class) is { } model
+                ? model.Literal.Locate(place)
+                : Locate(place);
+
+        // A file that others include may be only a part of a model. Its real faults show through them, each once.
         HashSet<SourceFile> parts = [.. outputs.SelectMany(output => output.Input.Included)];
         bool InCycle(ModelOutput output) => output.Faults.Any(fault => fault.Rule == Rule.Cycle);
-        HashSet<Fault> reported = [];
+        HashSet<(Location, string)> reported = [];
         foreach (ModelOutput output in outputs.Where(output => !parts.Contains(output.Input.Main) || InCycle(output)))
         {
-            LiteralMap? literal = inline.FirstOrDefault(model => model.Class == output.Input.Class)?.Literal;
-            foreach (Fault fault in output.Faults.Where(reported.Add))
+            foreach ((Rule rule, Place place, string message) in output.Faults)
             {
-                bool inLiteral = literal is not null && fault.Place.File == output.Input.Main;
-                context.ReportDiagnostic(Create(fault.Rule, inLiteral ? literal!.Locate(fault.Place) : Locate(fault.Place), fault.Message));
+                Location location = Where(output.Input, place);
+                if (reported.Add((location, message)))
+                {
+                    context.ReportDiagnostic(Create(rule, location, message));
+                }
+            }
+        }
+
+        foreach (IEnumerable<ModelOutput> rivals in ModelOutput.ByClass(outputs))
+        {
+            ModelInput owner = rivals.First().Input;
+            foreach (ModelInput input in rivals.Select(rival => rival.Input).Where(input => input != owner))
+            {
+                string message = $"The class '{input.Class.FullName}' comes from '{owner.Main.Path}' already. Rename one of the two models.";
+                context.ReportDiagnostic(Create(Rule.Declaration, Where(input, new Place(input.Main, 0, 0)), message));
             }
         }
 
@@ -31,12 +48,12 @@ internal static class Reporter
         }
     }
 
-    public static Diagnostic Create(Rule rule, Location location, string message) => Diagnostic.Create(
+    private static Diagnostic Create(Rule rule, Location location, string message) => Diagnostic.Create(
         new DiagnosticDescriptor(rule.Id, rule.Title, "{0}", "SafeFbsde", rule.IsError ? DiagnosticSeverity.Error : DiagnosticSeverity.Warning, true),
         location,
         message);
 
-    public static Location Locate(Place place)
+    private static Location Locate(Place place)
     {
         LinePosition At(int offset) => place.File.Position(offset) is var (line, column) ? new LinePosition(line, column) : default;
         return Location.Create(place.File.Path, new TextSpan(place.Start, place.Length), new LinePositionSpan(At(place.Start), At(place.End)));

@@ -3,7 +3,6 @@ using System.Text;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
 using Microsoft.CodeAnalysis.Text;
-using SafeFbsde.Generator.Diagnostics;
 using SafeFbsde.Generator.Emit.CSharp;
 using SafeFbsde.Generator.Syntax;
 
@@ -44,23 +43,9 @@ public sealed class SdeGenerator : IIncrementalGenerator
 
     private static void AddSources(SourceProductionContext context, ImmutableArray<ModelOutput> outputs)
     {
-        // Roslyn compares the names of generated files without regard to case.
-        Dictionary<string, ModelInput> owners = new(StringComparer.OrdinalIgnoreCase);
-        foreach ((ModelInput input, EquatableArray<GeneratedFile> files, _) in outputs.Where(output => output.Files.Any()))
+        foreach (GeneratedFile file in ModelOutput.ByClass(outputs).SelectMany(rivals => rivals.First().Files))
         {
-            if (owners.TryGetValue(input.Class.FullName, out ModelInput? owner))
-            {
-                string message = $"The class '{input.Class.FullName}' comes from '{owner.Main.Path}' already. Rename one of the two models.";
-                if (owner != input)
-                {
-                    context.ReportDiagnostic(Reporter.Create(Rule.Declaration, Reporter.Locate(new Place(input.Main, 0, 0)), message));
-                }
-
-                continue;
-            }
-
-            owners[input.Class.FullName] = input;
-            files.ToList().ForEach(file => context.AddSource(file.Name, SourceText.From(file.Text, Encoding.UTF8)));
+            context.AddSource(file.Name, SourceText.From(file.Text, Encoding.UTF8));
         }
     }
 }

@@ -17,7 +17,10 @@ internal sealed class ExpressionParser(TokenReader reader)
     {
         Token name = reader.ExpectName(what);
         List<Node> indices = reader.Next.Is("[") ? Bracketed() : [];
-        return new NameNode(name.Place.To(reader.Last.Place), name.Text, indices);
+        Place place = name.Place.To(reader.Last.Place);
+        return indices.Count <= Limits.Indices
+            ? new NameNode(place, name.Text, indices)
+            : throw new FaultException(Rule.TooLarge, place, $"'{name.Text}' has more than {Limits.Indices} indices. Use fewer.");
     }
 
     /// <summary>The loops after a <c>for</c>, if one comes next.</summary>
@@ -75,8 +78,9 @@ internal sealed class ExpressionParser(TokenReader reader)
         }
         else
         {
+            (Token, Token) before = (reader.Peek(-2), reader.Last);
             node = Primary();
-            RefuseJuxtaposition(first);
+            RefuseJuxtaposition(first, before);
             if (reader.Next.Is("^"))
             {
                 Token sign = reader.Take();
@@ -100,8 +104,8 @@ internal sealed class ExpressionParser(TokenReader reader)
         if (first.Kind == TokenKind.Name && reader.Peek(1).Is("("))
         {
             reader.Take();
-            List<Node> arguments = Bracketed();
-            return new CallNode(first.Place.To(reader.Last.Place), first.Text, arguments);
+            List<Node> arguments = Bracketed(fewest: first.Text switch { "sum" => 1, "min" or "max" => 2, _ => null });
+            return new CallNode(first.Place.To(reader.Last.Place), first.Place, first.Text, arguments);
         }
 
         if (first.Is("["))
@@ -120,34 +124,40 @@ internal sealed class ExpressionParser(TokenReader reader)
         return Name("a number, a name or '('");
     }
 
-    private List<Node> Bracketed()
+    /// <param name="fewest">The fewest items of a call that takes any number, where no later check would notice a decimal comma.</param>
+    private List<Node> Bracketed(int? fewest = null)
     {
         Token opener = reader.Take();
         List<Node> items = [];
+        (Token Whole, Token Fraction)? doubtful = null;
         while (!reader.Next.Is(")") && !reader.Next.Is("]") && reader.Next.Kind != TokenKind.End)
         {
             Node item = Expression();
             items.Add(Loops() is { Count: > 0 } loops ? new RepeatNode(item.Place.To(reader.Last.Place), item, loops) : item);
+            doubtful ??= reader.Next.LooksDecimal && reader.Last.Kind == TokenKind.Number ? (reader.Last, reader.Peek(1)) : null;
             if (!reader.Accept(","))
             {
                 break;
             }
         }
 
+        // max(0,1 - x) can only be two values; max(x,0,1) may be two or three.
+        if (doubtful is var (whole, fraction) && items.Count > fewest)
+        {
+            throw Slips.DecimalComma(whole, fraction, orTwoValues: true);
+        }
+
         reader.Close(opener);
         return items;
     }
 
-    private void RefuseJuxtaposition(Token first)
+    private void RefuseJuxtaposition(Token first, (Token, Token) before)
     {
         Token next = reader.Next;
-        bool operand = next.Kind == TokenKind.Number || next.Is("(") || next is { Kind: TokenKind.Name, Text: not ("for" or "with" or "step" or "in") };
-        if (operand && !next.StartsLine)
+        bool isName = next is { Kind: TokenKind.Name, Text: not ("for" or "with" or "step" or "in") };
+        if ((isName || next.Kind == TokenKind.Number || next.Is("(")) && !next.StartsLine)
         {
-            string left = first.Place.To(reader.Last.Place).Text, right = next.Is("(") ? "(...)" : next.Place.Text;
-            throw new FaultException(
-                Rule.MissingStar, next.Place,
-                $"A '*' is missing between '{left}' and '{right}': there is no implicit multiplication. Write '{left}*{right}', or in a list add a comma.");
+            throw Slips.Juxtaposed(first.Place.To(reader.Last.Place), before, next);
         }
     }
 }

@@ -36,9 +36,7 @@ internal sealed class Lexer(SourceFile file)
             {
                 SkipWhile(IsNamePart);
                 string name = _text.Substring(start, _at - start);
-
-                // Keyboards give the micro and ohm signs for the Greek letters that they look like.
-                Add(TokenKind.Name, name == "π" ? "pi" : name.Replace('\u00B5', 'μ').Replace('\u2126', 'Ω'), start);
+                Add(TokenKind.Name, name == "π" ? "pi" : name.Any(letter => letter > 127) ? string.Concat(name.Select(PlainLetter)) : name, start);
             }
             else if (c is '"' or '“' or '”')
             {
@@ -61,6 +59,14 @@ internal sealed class Lexer(SourceFile file)
 
     private static bool IsNamePart(char c) =>
         char.IsLetterOrDigit(c) || c is '_' or (>= '₀' and <= '₉') || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
+
+    /// <summary>Keyboards and PDFs give these for the Greek letters that they look like.</summary>
+    private static char PlainLetter(char c) => c switch
+    {
+        '\u00B5' => 'μ',
+        '\u2126' => 'Ω',
+        _ => c,
+    };
 
     private static string? PlainSign(char c) => c switch
     {

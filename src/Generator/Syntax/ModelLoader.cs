@@ -16,14 +16,19 @@ internal sealed class ModelLoader(Func<string, SourceFile?> open, FaultList faul
 
     public List<Statement> Statements { get; } = [];
 
-    /// <summary>The included files.</summary>
-    public List<SourceFile> Included { get; } = [];
-
     /// <summary>False when a file is missing, so that whatever it declares would be reported as unknown.</summary>
     public bool IsWhole { get; private set; } = true;
 
     /// <summary>One text that means the same as all the files, for a run folder to keep.</summary>
     public string Source => _source.ToString().Replace("\r\n", "\n").Replace('\r', '\n').Replace("\uFEFF", "");
+
+    /// <summary>The paths that a file's own <c>include</c> statements name.</summary>
+    public static IEnumerable<string> IncludedPaths(SourceFile file)
+    {
+        List<Token> tokens = file.Text.Length <= Limits.TextLength && file.Text.Contains("include") ? new Lexer(file).Read() : [];
+        return tokens.Where((token, i) => token.Kind == TokenKind.Quoted && i > 0 && tokens[i - 1].Is("include"))
+            .Select(name => file.Resolve(name.Text));
+    }
 
     public void Load(SourceFile file)
     {
@@ -58,6 +63,7 @@ internal sealed class ModelLoader(Func<string, SourceFile?> open, FaultList faul
             }
         }
 
+        IsWhole &= !faults.IsFull;
         _source.Append(file.Text, copied, file.Text.Length - copied);
         _chain.RemoveAt(_chain.Count - 1);
     }
@@ -78,7 +84,6 @@ internal sealed class ModelLoader(Func<string, SourceFile?> open, FaultList faul
         {
             if (open(path) is { } file)
             {
-                Included.Add(file);
                 Load(file);
             }
             else

@@ -10,7 +10,7 @@ internal sealed record NumberNode(Place Place, Number Value) : Node(Place);
 /// <summary><c>x</c>, or <c>x[i, j]</c>.</summary>
 internal sealed record NameNode(Place Place, string Name, IReadOnlyList<Node> Indices) : Node(Place);
 
-internal sealed record CallNode(Place Place, string Name, IReadOnlyList<Node> Arguments) : Node(Place);
+internal sealed record CallNode(Place Place, Place NamePlace, string Name, IReadOnlyList<Node> Arguments) : Node(Place);
 
 internal sealed record NegateNode(Place Place, Node Operand) : Node(Place);
 

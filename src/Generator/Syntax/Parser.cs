@@ -25,6 +25,11 @@ internal sealed class Parser
         foreach (List<Token> tokens in StatementSplitter.Split(new Lexer(file).Read()))
         {
             cancellation.ThrowIfCancellationRequested();
+            if (faults.IsFull)
+            {
+                break;
+            }
+
             Statement? statement = null;
             faults.Try(() => statement = new Parser(tokens).Whole());
             statements.Add((statement ?? new BrokenStatement(LikelyNames(tokens))) with { Place = tokens[0].Place.To(tokens[^1].Place) });
@@ -50,6 +55,14 @@ internal sealed class Parser
             throw new FaultException(Rule.Syntax, beforeLoops.Place, "This statement can be given only once, so it cannot be repeated. Remove the 'for'.");
         }
 
+        if (loops.Count > 0 && (statement as Declaration)?.Items.FirstOrDefault(item => item.Target.Indices.Count == 0) is { Target: var single })
+        {
+            throw new FaultException(
+                Rule.Syntax, single.Place,
+                $"The 'for' would declare '{single.Name}' again and again. Index it, as in {single.Name}[{loops[0].Name.Text}], " +
+                "or to add up terms, write sum(... for i in 1..n).");
+        }
+
         if (loops.Count > 0 && _reader.Next.Is("with"))
         {
             throw new FaultException(Rule.Syntax, _reader.Next.Place, "'with' goes before 'for', as in '... with gamma = 1 for i in 1..n'.");
@@ -65,24 +78,17 @@ internal sealed class Parser
             return Equation();
         }
 
-        Token first = _reader.Next;
+        Token first = _reader.Take();
         if (first.Kind != TokenKind.Name || first.Text is "for" or "with")
         {
-            throw first.Kind == TokenKind.Stray ? _reader.Unexpected("") : new FaultException(
-                Rule.Syntax, first.Place,
-                first.Is("/") ? "A statement cannot start with '/'. A comment starts with '#'."
-                : $"A statement cannot start with '{first.Place.Text}'. To continue a statement, end the line before with an operator or a comma, or leave a bracket open.");
+            throw Slips.NoStatement(first, _reader.Next);
         }
 
-        _reader.Take();
         if (_reader.Accept("="))
         {
             return first.Text is "f" or "G" or "Sigma" or "Σ"
                 ? new MatrixStatement(first.Is("Σ") ? first with { Text = "Sigma" } : first, _expressions.Expression())
-                : throw new FaultException(
-                    Rule.Syntax, first.Place,
-                    $"Only f, G and Sigma are set with a bare '='. Write 'let {first.Text} = ...' to name an expression, " +
-                    $"'param {first.Text} = ...' for a value, or \"{first.Text}' = ...\" for a state's equation.");
+                : throw Slips.BareEquals(first);
         }
 
         return first.Text switch
@@ -95,10 +101,7 @@ internal sealed class Parser
             "train" => new TrainStatement(_reader.Separated(Setting)),
             "plot" => Plot(),
             "include" => new IncludeStatement(_reader.Next.Kind == TokenKind.Quoted ? _reader.Take() : throw _reader.Unexpected("a file name in double quotes")),
-            _ => throw new FaultException(
-                Rule.Syntax, first.Place,
-                $"'{first.Place.Text}' starts no statement. " +
-                Phrases.Suggest(first.Text, Keywords, $"Start with one of {string.Join(", ", Keywords)}, or write an equation as \"x' = ...\".")),
+            _ => throw Slips.NoStatement(first, _reader.Next),
         };
     }
 
@@ -125,6 +128,10 @@ internal sealed class Parser
             Token opener = _reader.Take();
             arguments = _reader.Next.Is(")") ? [] : _reader.Separated(() => _reader.ExpectName("the name of an argument"));
             _reader.Close(opener);
+            if (arguments.Count > Limits.Nesting)
+            {
+                throw new FaultException(Rule.TooLarge, target.Place, $"'{target.Name}' has more than {Limits.Nesting} arguments. Use fewer.");
+            }
         }
 
         if (keyword is "const" or "param" or "let")
@@ -138,7 +145,10 @@ internal sealed class Parser
             throw new FaultException(Rule.Syntax, _reader.Next.Place, $"A state gets its first value elsewhere. Write 'start {target.Name} = ...'.");
         }
 
-        return new Declared(target, null, keyword == "control" && _reader.Accept("in") ? _expressions.Expression() : null);
+        bool bounded = keyword == "control" && _reader.Accept("in");
+        return bounded && !_reader.Next.Is("[")
+            ? throw _reader.Unexpected("limits in square brackets, as in 'control u in [-1, 1]'")
+            : new Declared(target, null, bounded ? _expressions.Expression() : null);
     }
 
     private LimitStatement Limit(string keyword)
@@ -160,7 +170,7 @@ internal sealed class Parser
     private CostStatement Cost()
     {
         bool terminal = _reader.Accept("terminal");
-        return terminal || _reader.Accept("running") ? new CostStatement(terminal, _expressions.Expression()) : throw _reader.Unexpected("'running' or 'terminal'");
+        return terminal || _reader.Accept("running") ? new CostStatement(terminal, _expressions.Expression()) : throw _reader.Unexpected("'running' or 'terminal', as in 'cost running x^2 + u^2'");
     }
 
     private (NameNode, bool, Node) Start()

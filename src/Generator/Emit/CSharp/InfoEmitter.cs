@@ -34,9 +34,20 @@ internal static class InfoEmitter
             code.Line($"{property} = {Number.Format(setting.Value)},");
         }
 
-        code.List("Source = string.Join('\\n', (string[])", derivation.Source.Split('\n').Select(Quote), "),");
-        code.List("Derivation = string.Join('\\n', (string[])", formulas.Split('\n').Select(Quote), "),");
+        code.List("Source = string.Join('\\n', (string[])", Lines(derivation.Source), "),");
+        code.List("Derivation = string.Join('\\n', (string[])", Lines(formulas), "),");
         code.Close("};").Close();
+    }
+
+    /// <summary>A literal for each line, or for each run of lines where there are so many that they would slow the C# compiler.</summary>
+    private static IEnumerable<string> Lines(string text)
+    {
+        string[] lines = text.Split('\n');
+        int run = 1 + (lines.Length / 2000);
+        for (int first = 0; first < lines.Length; first += run)
+        {
+            yield return Quote(string.Join("\n", lines, first, Math.Min(run, lines.Length - first)));
+        }
     }
 
     private static string Flag(bool value) => value ? "true" : "false";

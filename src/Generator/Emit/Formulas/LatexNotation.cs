@@ -1,5 +1,6 @@
 using System.Text;
 using SafeFbsde.Generator.Algebra;
+using SafeFbsde.Generator.Diagnostics;
 
 namespace SafeFbsde.Generator.Emit.Formulas;
 
@@ -70,15 +71,21 @@ internal sealed class LatexNotation : Notation
     protected override string Choice(string left, bool orEqual, string right, string whenTrue, string whenFalse) =>
         $@"\begin{{cases}} {whenTrue} & {left} {(orEqual ? @"\le" : "<")} {right} \\ {whenFalse} & \text{{otherwise}} \end{{cases}}";
 
-    private static bool IsLetterCommand(string name) => Capitals.Contains(name) || (name != "omicron" && Identifiers.Greek.Contains(name));
+    private static bool IsLetterCommand(string name) => Capitals.Contains(name) || (name != "omicron" && Phrases.Greek.Contains(name));
 
     private static string? GreekName(char c) =>
-        c is >= 'α' and <= 'ω' ? Identifiers.Greek[c - 'α']
-        : c is >= 'Α' and <= 'Ω' ? Array.Find(Capitals, name => name.Equals(Identifiers.Greek[c - 'Α'], StringComparison.OrdinalIgnoreCase))
+        c is >= 'α' and <= 'ω' ? Phrases.Greek[c - 'α']
+        : c is >= 'Α' and <= 'Ω' ? Array.Find(Capitals, name => name.Equals(Phrases.Greek[c - 'Α'], StringComparison.OrdinalIgnoreCase))
         : null;
 
     private static string Letters(string name) =>
-        string.Concat(name.Select(c => c == '_' ? @"\_" : GreekName(c) is { } greek && IsLetterCommand(greek) ? $@"\{greek} " : c.ToString()));
+        string.Concat(name.Select(c => c == '_' ? @"\_" : Command(c) is { } command ? command + " " : c.ToString()));
+
+    /// <summary>The mathematics for a Greek letter or a lowered digit, which pdfLaTeX cannot read as they are.</summary>
+    private static string? Command(char c) =>
+        c is >= '₀' and <= '₉' ? $"{{}}_{(char)('0' + (c - '₀'))}"
+        : GreekName(c) is { } greek && IsLetterCommand(greek) ? "\\" + greek
+        : null;
 
     private static string Prose(string text) => string.Concat(text.Replace("<=", "≤").Select(c => c switch
     {
@@ -86,6 +93,6 @@ internal sealed class LatexNotation : Notation
         '^' => @"\^{}",
         '≤' => @"$\le$",
         '<' or '>' => $"${c}$",
-        _ => GreekName(c) is { } greek && IsLetterCommand(greek) ? $@"$\{greek}$" : c.ToString(),
+        _ => Command(c) is { } command ? $"${command}$" : c.ToString(),
     }));
 }

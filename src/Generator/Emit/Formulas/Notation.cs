@@ -79,11 +79,14 @@ internal abstract class Notation
             return [];
         }
 
-        ILookup<Expr, Expr> users = order.Where(node => !_names.ContainsKey(node)).SelectMany(node => node.Operands).ToLookup(operand => operand);
+        // A test has no name, and is written out at each of its uses.
+        static bool IsTest(Expr node) => node.Op is Op.Less or Op.LessOrEqual;
+        ILookup<Expr, Expr> users = order.Where(node => !_names.ContainsKey(node) && !IsTest(node)).SelectMany(node => node.Operands)
+            .SelectMany(operand => IsTest(operand) ? operand.Operands : [operand]).ToLookup(operand => operand);
         List<Expr> parts = [];
         foreach (Expr node in order)
         {
-            if (Size(node) >= WorthNaming && users[node].Count() > 1 && node.Op is not (Op.Less or Op.LessOrEqual))
+            if (Size(node) >= WorthNaming && users[node].Count() > 1)
             {
                 parts.Add(node);
                 (_names[node], sizes[node]) = ($"${parts.Count}", 1);

@@ -9,7 +9,9 @@ internal sealed class TextNotation : Notation
     /// <summary>One expression, cut short for a comment.</summary>
     public static string Brief(Expr value, int length)
     {
-        string text = new TextNotation().Equations([new Formula(new Label("", null), value)], [])[0].Right;
+        int budget = 2 * length;
+        bool IsShort(Expr node) => --budget >= 0 && Array.TrueForAll(node.Operands, IsShort);
+        string text = IsShort(value) ? new TextNotation().Write(value).Text : "(a long formula)";
         return text.Length <= length ? text : text.Substring(0, length - 3) + "...";
     }
 

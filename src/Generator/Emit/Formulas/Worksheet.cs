@@ -8,7 +8,7 @@ namespace SafeFbsde.Generator.Emit.Formulas;
 /// <summary>A derivation laid out as a person would on paper. Zero entries are left out, and large families cut short.</summary>
 internal sealed class Worksheet(Derivation derivation)
 {
-    private const int MostEntries = 32, MostMembers = 6;
+    private const int MostEntries = 32, MostMembers = 6, MostFamilies = 64;
 
     private readonly Model _model = derivation.Model;
 
@@ -47,17 +47,24 @@ internal sealed class Worksheet(Derivation derivation)
             yield return Cut("Limits: each is broken where its slack is negative", Slacks);
         }
 
-        foreach (IGrouping<string, Row> family in derivation.Rows.GroupBy(row => row.Limit.Statement.Keyword + " " + row.Limit.Statement.Name.Name))
+        IGrouping<(string, string), Row>[] families =
+            [.. derivation.Rows.GroupBy(row => (row.Limit.Statement.Keyword, row.Limit.Statement.Name.Name))];
+        foreach (IGrouping<(string, string), Row> family in families.Take(MostFamilies))
         {
             (int count, Row[] shown) = (family.Count(), [.. family.Take(MostMembers)]);
             foreach (Row row in shown)
             {
                 bool last = ReferenceEquals(row, shown[^1]);
-                string[] more = last && count > shown.Length ? [$"{Phrases.Count(count - shown.Length, "more row")} of this family are not shown."] : [];
+                string[] more = last && count > shown.Length ? [$"{Phrases.Count(count - shown.Length, "more row")} of this family not shown."] : [];
                 IEnumerable<string> verdict = derivation.Verdicts.Where(keep => last && row.Chain is not null && keep.Name == row.Limit.Statement.Name.Name)
                     .Select(keep => keep.Explanation);
                 yield return new(Title(row), [.. Chain(row), .. Derivatives(row), .. Constraint(row)], [.. Margin(row), .. more, .. verdict]);
             }
+        }
+
+        if (families.Skip(MostFamilies).Sum(family => family.Count()) is > 0 and int hidden)
+        {
+            yield return new("Other rows", [], [$"{Phrases.Count(hidden, "more row")} not shown."]);
         }
     }
 

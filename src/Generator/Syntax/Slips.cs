@@ -1,0 +1,131 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+using SafeFbsde.Generator.Algebra;
+using SafeFbsde.Generator.Diagnostics;
+
+namespace SafeFbsde.Generator.Syntax;
+
+/// <summary>Recognises habits from paper, MATLAB and Python, so that a message can say how the same thing is written here.</summary>
+internal static class Slips
+{
+    public static FaultException Stray(Token token)
+    {
+        char c = token.Text[0];
+        if (c == '"')
+        {
+            return new FaultException(Rule.Character, token.Place, "These quotes are never closed. Close them on the same line.");
+        }
+
+        int point = token.Text.Length == 2 ? char.ConvertToUtf32(token.Text, 0) : c;
+        string code = "U+" + point.ToString("X4", CultureInfo.InvariantCulture);
+        string remedy = point switch
+        {
+            '\uFFFD' or (>= 0x80 and < 0xA0) => "The file's encoding cannot be told from its bytes. Save it as UTF-8.",
+            ';' => "Put each statement on its own line, and write a matrix as [[a, b], [c, d]].",
+            '%' or '$' => "A comment starts with '#'.",
+            '{' or '}' => "Group with ( ) and write lists with [ ].",
+            '|' => "Write an absolute value as abs(x), and join two tests as if(a < b, x, if(c < d, x, y)).",
+            '&' => "Join two tests as if(0 < x < 1, ...), or put one 'if' inside another.",
+            '√' => "Write sqrt(x).",
+            '∞' => "Write inf, as in 'control u in [0, inf]'.",
+            '°' => "Angles are in radians: write 30*pi/180.",
+            '.' => "Write products and powers as '*' and '^', and ranges as '1..n'.",
+            '\\' => "Write names and functions without LaTeX's backslash. A trailing operator or comma continues a line.",
+            >= 0x1D400 and <= 0x1D7FF => "It is a styled letter from an equation editor. Type the plain one.",
+            _ => "Remove it, or put it in a comment after '#'.",
+        };
+        bool visible = !char.IsControl(c) && (token.Text.Length == 2 || !char.IsSurrogate(c));
+        string shown = visible ? $"'{token.Text}' ({code})" : code;
+        return new FaultException(Rule.Character, token.Place, $"{shown} is not part of the model language. {remedy}");
+    }
+
+    public static FaultException DecimalComma(Token whole, Token fraction, bool orTwoValues = false)
+    {
+        string written = $"{whole.Place.Text},{fraction.Place.Text}";
+        string remedy = written.Contains('.')
+            ? "Write it with one decimal point, and nothing between the thousands."
+            : $"Write it with a point: '{written.Replace(',', '.')}'.";
+        string message = orTwoValues
+            ? $"'{written}' may have a decimal comma. {remedy} If it is two values, put a space after the comma."
+            : $"'{written}' has a decimal comma. {remedy}";
+        return new FaultException(Rule.DecimalComma, whole.Place.To(fraction.Place), message);
+    }
+
+    /// <summary>Two operands with no sign between them.</summary>
+    /// <param name="left">The first.</param>
+    /// <param name="before">The two tokens before it.</param>
+    /// <param name="next">The start of the second.</param>
+    public static FaultException Juxtaposed(Place left, (Token Far, Token Near) before, Token next)
+    {
+        FaultException Other(string message) => new(Rule.Syntax, next.Place, message);
+        if (next.Text is "and" or "or" or "if")
+        {
+            return Other($"There is no '{next.Text}' between values. Write if(0 < x < 1, a, b), or put one 'if' inside another.");
+        }
+
+        if (Functions.ByName.ContainsKey(left.Text))
+        {
+            return Other($"A function's argument goes in brackets. Write '{left.Text}({next.Place.Text})'.");
+        }
+
+        if (next.Is("(") && before.Near.Is("^") && Functions.ByName.ContainsKey(before.Far.Text))
+        {
+            return Other($"A function's power goes after its argument. Write '{before.Far.Text}(x)^2', and for an inverse asin, acos or atan.");
+        }
+
+        if (Regex.IsMatch(left.Text, "^[0-9]{1,3}$") && Regex.IsMatch(next.Text, @"^_?[0-9]{3}(\.|_|$)"))
+        {
+            return Other("A number has nothing between its thousands. Write 1000 or 1e3, or in a list add a comma.");
+        }
+
+        string right = next.Is("(") ? "(...)" : next.Place.Text;
+        bool mayBeUnit = before.Near.Is("=") && char.IsDigit(left.Text[0]) && next.Kind == TokenKind.Name && next.Place.Start > left.End;
+        return new FaultException(
+            Rule.MissingStar, next.Place,
+            $"A '*' is missing between '{left.Text}' and '{right}': there is no implicit multiplication. Write '{left.Text}*{right}'" +
+            (mayBeUnit ? ", or put a unit in a comment after '#'." : ", or in a list add a comma."));
+    }
+
+    /// <summary>Advice on a token that does not fit where it is, or null.</summary>
+    public static string? Advice(Token last, Token next, Token after) =>
+        next.Is("/") && last.Is("/") ? "A comment starts with '#'."
+        : next.Is("=") && (after.Is("<") || after.Is(">")) ? $"Write '{after.Text}='."
+        : next.Is("(") && last.Is("'") ? "Leave out '(t)': a state is always taken at the present time."
+        : next.Is("'") ? "There is no transpose, and no derivative on the right side: write out the entries, or the state's rate."
+        : next.Is(")") || next.Is("]") ? "Check that the brackets pair up."
+        : next.Kind == TokenKind.Name && last.Kind == TokenKind.Name ? "Put a comma between names."
+        : null;
+
+    public static FaultException NoStatement(Token first, Token next)
+    {
+        if (first.Kind == TokenKind.Stray)
+        {
+            return Stray(first);
+        }
+
+        string word = first.Place.Text;
+        string anyOf = $"Start with one of {string.Join(", ", Parser.Keywords)}, or write an equation as \"x' = ...\".";
+        string message =
+            first.Is("/") ? "A statement cannot start with '/'. A comment starts with '#'."
+            : first.Kind != TokenKind.Name || first.Text is "for" or "with"
+                ? $"A statement cannot start with '{word}'. " +
+                  "To continue a statement, end the line before with an operator or a comma, or leave a bracket open."
+            : next.Is("/") && RateOf(word) is { } state ? $"A rate is written with a prime. Write \"{state}' = ...\"."
+            : $"'{word}' starts no statement. {Phrases.Suggest(word, Parser.Keywords, anyOf)}";
+        return new FaultException(Rule.Syntax, first.Place, message);
+    }
+
+    public static FaultException BareEquals(Token name)
+    {
+        string word = name.Place.Text;
+        return new FaultException(
+            Rule.Syntax, name.Place,
+            $"Only f, G and Sigma are set with a bare '='. Write 'let {word} = ...' to name an expression, " +
+            $"'param {word} = ...' for a value, or \"{RateOf(word) ?? word}' = ...\" for a state's equation.");
+    }
+
+    /// <summary>The state whose rate a name seems to be: x for dx, x_dot or ẋ. Null for any other name.</summary>
+    private static string? RateOf(string name) =>
+        Regex.Match(name.Replace("ẋ", "xdot").Replace("ẏ", "ydot"), @"^(?:(?<x>.+?)(?:_?[dD]ot|\u0307)|d(?<x>.+?)(?:_?dt)?)$")
+            is { Success: true } rate ? rate.Groups["x"].Value : null;
+}
