@@ -1,0 +1,135 @@
+using System.Reflection;
+using SafeFbsde.Generator.Diagnostics;
+
+namespace SafeFbsde.Generator.Tests;
+
+public sealed class DiagnosticTests
+{
+    private const string P = Compiler.Plant, Double = "state p, v\ncontrol u\nnoise w\nv' = u\n", Timed = "\nhorizon 1 step 0.1";
+
+    [Theory]
+    [InlineData(P + "states y", "SFB0001 5:1", "Did you mean 'state'?")]
+    [InlineData(P + "state y z", "SFB0001 5:9", "Put a comma between names")]
+    [InlineData(P + "let a = (x + 1\nlet b = a", "SFB0001 5:9", "never closed")]
+    [InlineData(P + "  + x", "SFB0001 5:3", "end the line before with an operator")]
+    [InlineData(P + "let a = x // note", "SFB0001 5:12", "starts with '#'")]
+    [InlineData(P + "let a = sin x", "SFB0001 5:13", "'sin(x)'")]
+    [InlineData(P + "let a = sin^2(x)", "SFB0001 5:14", "'sin(x)^2'")]
+    [InlineData(P + "let a = if(x > 0 and x < 1, 1, 0)", "SFB0001 5:18", "if(0 < x < 1")]
+    [InlineData(P + "let a = if(x = 0, 1, 0)", "SFB0001 5:14", "'=='")]
+    [InlineData(P + "param a = 10 000", "SFB0001 5:14", "thousands")]
+    [InlineData(P + "watch a: x =< 1", "SFB0001 5:12", "Write '<='")]
+    [InlineData(P + "control a in (-1, 1)", "SFB0001 5:14", "square brackets")]
+    [InlineData(P + "let a(y) = y*i for i in 1..3", "SFB0001 5:5", "sum(")]
+    [InlineData("state x for i in 1..0\nx' = 1", "SFB0001 1:7", "x[i]")]
+    [InlineData("state x\ndx/dt = 1", "SFB0001 2:1", "\"x' = ...\"")]
+    [InlineData("state x\nx_dot = 1", "SFB0001 2:1", "\"x' = ...\"")]
+    [InlineData("state x\nx'' = 1", "SFB0001 2:3", "first order")]
+    [InlineData("state x\nx'(t) = 1", "SFB0001 2:3", "Leave out '(t)'")]
+    [InlineData("state x, v\nf = [v; 0]", "SFB0002 2:7", "[[a, b], [c, d]]")]
+    [InlineData(P + "let a = 30°", "SFB0002 5:11", "radians")]
+    [InlineData(P + "let a = 𝑥", "SFB0002 5:9", "U+1D465")]
+    [InlineData(P + "let a = 2x", "SFB0003 5:10", "'2*x'")]
+    [InlineData(P + "let a = x(1 - x)", "SFB0003 5:9", "'x*(...)'")]
+    [InlineData(P + "param m = 2 kg", "SFB0003 5:13", "unit")]
+    [InlineData(P + "param m = 2,5", "SFB0004 5:11", "'2.5'")]
+    [InlineData(P + "param m = 1.000,5", "SFB0004 5:11", "thousands")]
+    [InlineData(P + "horizon 1,5 step 0,02", "SFB0004 5:9", "'1.5'")]
+    [InlineData(P + "let a = sin(0,5*x)", "SFB0004 5:13", "'0.5'")]
+    [InlineData(P + "let a = max(x, 0,5)", "SFB0004 5:16", "'0.5'")]
+    [InlineData(P + "let a = sum(0,5*x for i in 1..2)", "SFB0004 5:13", "'0.5'")]
+    [InlineData(P + "control a in [-0,5, 0,5]", "SFB0004 5:16", "'0.5'")]
+    [InlineData("include \"Gone.sde\"\nwatch a: y <= 1", "SFB0005 1:9", "/models/Gone.sde")]
+    [InlineData("s\0t\0a\0t\0e\0", "SFB0005 1:2", "UTF-16")]
+    [InlineData(P + "let a = b + 1\nlet b = 2*a", "SFB0006 6:11", "a -> b -> a")]
+    [InlineData(P + "let g(y) = g(y - 1)", "SFB0006 5:12", "g -> g")]
+    [InlineData("include \"Model.sde\"\n" + P, "SFB0006 1:9", "Model.sde -> Model.sde")]
+    [InlineData(P + "param mass = 1\nlet a = mas + mas", "SFB0101 6:9", "Did you mean 'mass'?")]
+    [InlineData("state θ\nθ' = -theta", "SFB0101 2:7", "Did you mean 'θ'?")]
+    [InlineData(P + "let unused(y) = y + typo", "SFB0101 5:21", "'typo'")]
+    [InlineData(P + "barrier b: x with gama = 2", "SFB0101 5:19", "Did you mean 'gamma'?")]
+    [InlineData(P + "let a = expp(x)", "SFB0102 5:9", "Did you mean 'exp'?")] // AngouriMath 730
+    [InlineData(P + "param x = 1", "SFB0103 5:7", "line 1")]
+    [InlineData(P + "param t = 1", "SFB0103 5:7", "the time")]
+    [InlineData(P + "watch a: x <= i for i in 1..2", "SFB0103 5:7", "a[i]")]
+    [InlineData(P + "start x = 1, x = 2", "SFB0103 5:14", "has a start already")]
+    [InlineData("state x, v\nf = [v]", "SFB0104 2:5", "1 row, but the model has 2 states")]
+    [InlineData("state x, v\ncontrol u\nf = [v, 0]\nG = [[0], [1, 2]]", "SFB0104 4:11", "Row 2 of G")]
+    [InlineData(P + "param a[3] = [1, 2]", "SFB0104 5:14", "needs 3 values")]
+    [InlineData(P + "param a[2, 3] = [[1, 2], [3, 4], [5, 6]]", "SFB0104 5:17", "needs 2 rows, but has 3")]
+    [InlineData(P + "let a = atan2(x)", "SFB0104 5:9", "takes 2 arguments")]
+    [InlineData(P + "let a = min(x for i in 1..0)", "SFB0104 5:9", "empty")]
+    [InlineData(P + "barrier b: x >= 0", "SFB0104 5:14", "give h alone")]
+    [InlineData(P + "watch a: 1 - x", "SFB0104 5:10", "inequality")]
+    [InlineData("state x[3]\nx[i]' = x[i+1] for i in 1..3", "SFB0105 2:9", "x[4] is out of range")]
+    [InlineData(P + "param a = 1, b = 2*a", "SFB0106 5:18", "'let'")]
+    [InlineData(P + "watch a: u <= 1", "SFB0106 5:10", "control u in")]
+    [InlineData(P + "cost terminal u^2", "SFB0106 5:15", "the control 'u'")]
+    [InlineData(P + "let a = x/(1 - 1)", "SFB0107 5:11", "zero")]
+    [InlineData(P + "let a = x*sqrt(-1)", "SFB0107 5:11", "not a finite number")]
+    [InlineData(P + "control a in [1, -1]", "SFB0107 5:14", "above its upper limit")]
+    [InlineData(P + "keep a: x <= 1 with risk = 2" + Timed, "SFB0107 5:28", "below 1")]
+    [InlineData("", "SFB0201 1:1", "no state")]
+    [InlineData(Double, "SFB0201 1:7", "p has no equation")]
+    [InlineData("state x\ncontrol u\nf = [0]", "SFB0201 3:1", "G is missing")]
+    [InlineData(P + "x' = 0", "SFB0202 5:1", "line 4")]
+    [InlineData(P + "f = [0]", "SFB0202 5:1", "one form")]
+    [InlineData(Double + "p' = sin(u)", "SFB0203 5:6", "controls (u)")]
+    [InlineData(Double + "p' = w^2", "SFB0203 5:6", "noise (w)")]
+    [InlineData(Double + "p' = u*w", "SFB0203 5:6", "multiplies a control by a noise")]
+    [InlineData(P + "cost running abs(u)", "SFB0204 5:14", "not quadratic")]
+    [InlineData(P + "cost running (1 + x^2)*u^2", "SFB0204 5:14", "depends on 'x'")]
+    [InlineData(P + "cost running x^2", "SFB0205 5:14", "u^2")]
+    [InlineData(P + "control b\ncost running (u^2 + 4*u*b + b^2)/2", "SFB0205 6:14", "R is not positive definite")] // qpth 22
+    [InlineData(P + "horizon 1 step 0.3", "SFB0206 5:9", "horizon 0.9, or step 1/3")]
+    [InlineData(P + "keep a: x <= 1", "SFB0206 5:6", "needs a horizon")]
+    [InlineData(Double + "p' = v\nbarrier b: 1 - p", "SFB0301 6:9", "relative degree is 2. Write 'keep b: 1 - p >= 0'")]
+    [InlineData(Double + "p' = -p\nkeep b: p <= 1" + Timed, "SFB0302 6:6", "'watch'")]
+    [InlineData(P + "barrier b: 1 - abs(x)", "SFB0303 5:12", "kink (abs)")]
+    [InlineData(Double + "p' = v + p*w\nkeep b: p <= 1" + Timed, "SFB0304 6:6", "not a bound")]
+    public void AFaultHasItsIdPlaceAndRemedyAndNoOtherFollows(string model, string place, string words)
+    {
+        (string code, IReadOnlyList<Fault> faults) = Compiler.Run(model);
+        Assert.Equal([place], Compiler.Places(faults));
+        Assert.Contains(words, faults[0].Message);
+        Assert.Equal(faults[0].Rule.IsError, code is null);
+    }
+
+    [Fact]
+    public void SeveralFaultsAreReportedAtOnceWithNoCascade() => Assert.Equal(
+        ["SFB0004 1:11", "SFB0102 4:13", "SFB0105 7:9", "SFB0003 8:17", "SFB0206 10:9"],
+        Compiler.Places(Compiler.Run("""
+            param m = 2,5, l = 1
+            state x[40], v
+            control u
+            let pull = -sine(v)*m
+            let twice = 2*pull*l
+            v' = twice + u
+            x[i]' = x[i+50] + m for i in 1..40
+            watch a: v <= 2 l
+            watch b[i]: x[i] + twice <= m for i in 1..40
+            horizon 1 step 0.3
+            """).Faults));
+
+    [Fact]
+    public void ABarrierIsCheckedBesideFaultsElsewhere() => Assert.Equal(
+        ["SFB0301 6:9", "SFB0101 7:10"], Compiler.Places(Compiler.Run(Double + "p' = v\nbarrier b: 1 - p\nwatch a: y <= 1").Faults));
+
+    [Fact]
+    public void AKinkThatNoNoiseCrossesIsNoFault() =>
+        Assert.Empty(Compiler.Run("state p, v\ncontrol u\nnoise w\np' = v\nv' = u + w\nbarrier b: 1 - abs(p) - v^2").Faults);
+
+    [Fact]
+    public void AFaultInAnIncludedFileIsPrintedAtItsOwnPath() => Assert.StartsWith(
+        "/shared/Part.sde(2,6): error SFB0101: 'y' is not declared.",
+        Assert.Single(Compiler.Run("include \"../shared/Part.sde\"", ("/shared/Part.sde", "state x\r\nx' = y")).Faults).ToString());
+
+    [Fact]
+    public void TheDocsHaveARowForEachRuleAndNoOther()
+    {
+        IEnumerable<Rule> rules = typeof(Rule).GetProperties(BindingFlags.Public | BindingFlags.Static).Select(rule => (Rule)rule.GetValue(null));
+        IEnumerable<string> rows = File.ReadLines(Path.Combine(Models.Root, "docs", "diagnostics.md"))
+            .Where(line => line.StartsWith("| SFB", StringComparison.Ordinal)).Select(line => line.Split('|')[1].Trim());
+        Assert.Equal(rules.Select(rule => rule.IsError ? rule.Id : rule.Id + " (warning)"), rows);
+    }
+}
