@@ -9,7 +9,7 @@ namespace SafeFbsde.Torch;
 /// <remarks>
 /// A sample with no solution gets the control within the bounds that minimises sum(max(0, C_i u - d_i)^2), ties broken by
 /// the objective. A zero row is ignored, but makes its sample infeasible when its d is negative. The work is in float64.
-/// Several threads may call <see cref="Solve"/> at once.
+/// Several threads may call <see cref="Solve(Tensor, Tensor, Tensor)"/> at once.
 /// </remarks>
 public sealed class QpLayer : IDisposable
 {
@@ -45,7 +45,10 @@ public sealed class QpLayer : IDisposable
     /// <param name="c">C, [batch, rows, controls]. There may be no rows.</param>
     /// <param name="d">[batch, rows].</param>
     /// <exception cref="ArgumentException">A shape, type or device does not fit.</exception>
-    public QpLayerResult Solve(Tensor q, Tensor c, Tensor d)
+    public QpLayerResult Solve(Tensor q, Tensor c, Tensor d) => Solve(q, c, d, tracksIdleRows: true);
+
+    /// <summary>Without <paramref name="tracksIdleRows"/>, a batch that is all free leaves C and d out of the graph.</summary>
+    internal QpLayerResult Solve(Tensor q, Tensor c, Tensor d, bool tracksIdleRows)
     {
         ObjectDisposedException.ThrowIf(disposed, this);
         Check(q, nameof(q), "[batch, controls]", -1, cost.Controls);
@@ -57,7 +60,7 @@ public sealed class QpLayer : IDisposable
         (q, c, d) = (Widen(q).unsqueeze(1), Widen(c), Widen(d).unsqueeze(1));
         var answer = solver.Solve(q, c, d, type);
         var tracked = is_grad_enabled() && (q.requires_grad || c.requires_grad || d.requires_grad || trainedCost is not null);
-        var control = (tracked ? Attach(answer, q, c, d) : answer.Control).squeeze(1).to_type(type);
+        var control = (tracked ? Attach(answer, q, c, d, tracksIdleRows) : answer.Control).squeeze(1).to_type(type);
         scope.MoveToOuter(control, answer.Status, answer.Violated);
         return new(control, answer.Status, answer.Violated);
     }
@@ -73,7 +76,7 @@ public sealed class QpLayer : IDisposable
     /// Subtracts a Newton step on the KKT conditions, less its own value. That leaves the control as it is and gives it
     /// the derivative of the implicit function theorem, with no custom backward function.
     /// </summary>
-    private Tensor Attach(QpSolver.Answer answer, Tensor q, Tensor c, Tensor d)
+    private Tensor Attach(QpSolver.Answer answer, Tensor q, Tensor c, Tensor d, bool tracksIdleRows)
     {
         var u = answer.Control;
         if (answer.Bad is { } bad)
@@ -87,10 +90,16 @@ public sealed class QpLayer : IDisposable
             q = q.Plus(u.matmul(r.Plus(r.t())), 0.5);
         }
 
-        // With every sample free, sums of no entries keep C and d in the graph, so that their gradients are zero, not missing.
         var step = answer.Point is { } point
             ? point.NewtonStep(q.Plus(point.Multipliers.bmm(c)), u.bmm(c.mT).sub(d))
-            : q.matmul(cost.Inverse).Plus(c.narrow(1, 0, 0).sum()).Plus(d.narrow(2, 0, 0).sum());
+            : q.matmul(cost.Inverse);
+
+        // With every sample free, sums of no entries keep C and d in the graph, so that their gradients are zero, not missing.
+        if (answer.Point is null && tracksIdleRows)
+        {
+            step = step.Plus(c.narrow(1, 0, 0).sum()).Plus(d.narrow(2, 0, 0).sum());
+        }
+
         return u.sub(step.sub(step.detach()));
     }
 

@@ -1,0 +1,82 @@
+using SafeFbsde.Engines;
+using static TorchSharp.torch;
+
+namespace SafeFbsde.Torch;
+
+/// <summary>
+/// Takes a rollout's loss back to the network's parameters, by autograd a stage at a time. Between stages it applies the rules of
+/// <see cref="EngineSession.Run"/> and <see cref="Pass.AdjointLimit"/> to each trajectory. <c>yBar</c> is the loss's derivative by y.
+/// </summary>
+internal sealed class AdjointSweep(TensorProblem tensors, Rollout rollout, double limit)
+{
+    private readonly Tensor? dead = rollout.Dead();
+    private readonly Tensor largest = tensors.Write(new double[rollout.Audit.Count], rollout.Audit.Count, 1);
+
+    /// <summary>Adds to the parameters' gradients, and returns each trajectory's longest adjoint.</summary>
+    public double[] Run(RolloutLoss loss)
+    {
+        var (stages, audit) = (rollout.Stages, rollout.Audit);
+        loss.Total().backward();
+        var (controlBars, shockBars) = (loss.Controls.grad?.split(audit.Count), loss.Shocks.grad?.split(audit.Count));
+        for (var step = stages.Count - 1; step >= 0; step--)
+        {
+            using var scope = NewDisposeScope();
+            var stage = stages[step];
+            if (stage.Move is not { } move)
+            {
+                ThroughNetwork(stage, []);
+                continue;
+            }
+
+            var nextBar = Clip(stages[step + 1].State.grad);
+            if (tensors.Mask(audit.Count, sample => audit.LostConflict(step, sample)) is { } untrusted)
+            {
+                nextBar = nextBar?.Filled(untrusted, 0);
+            }
+
+            Pull([(move.Next, nextBar), (move.Control, controlBars?[step]), (move.Shock, shockBars?[step])]);
+            ThroughNetwork(stage, stages[step + 1].MemoryIn);
+        }
+
+        return Host.Read(largest);
+    }
+
+    /// <summary>Adds to the gradients of the leaves under some outputs, given the outputs' own. Null stands for zero.</summary>
+    private static void Pull(IEnumerable<(Tensor Output, Tensor? Bar)> seeds)
+    {
+        var live = seeds.Where(seed => seed.Bar is not null && seed.Output.requires_grad).ToArray();
+        if (live.Length > 0)
+        {
+            // A user's network may share a part of its graph between steps, such as a product of parameters made in InitialMemory.
+            autograd.backward([.. live.Select(seed => seed.Output)], [.. live.Select(seed => seed.Bar!)], retain_graph: true);
+        }
+    }
+
+    private void ThroughNetwork(Stage stage, Tensor[] nextMemory)
+    {
+        // The weights are reached only through here, so this keeps a trajectory that is not finite away from them.
+        var outputBar = stage.ValueGradient.grad?.mul(rollout.OutputScale);
+        outputBar = outputBar?.Filled(Lost(outputBar.abs(), Pass.Overflow * Pass.Overflow), 0);
+        Pull([(stage.Output, outputBar), .. stage.MemoryOut.Zip(nextMemory, (passed, leaf) => (passed, leaf.grad))]);
+    }
+
+    private Tensor? Clip(Tensor? bar)
+    {
+        if (bar is null)
+        {
+            return null;
+        }
+
+        var length = bar.mul(bar).sum(1, keepdim: true).sqrt();
+        var lost = Lost(length, double.PositiveInfinity);
+        largest.copy_(largest.maximum(length.AtMost(limit).Filled(lost, 0)));
+        return bar.div(length.Over(limit).AtLeast(1)).Filled(lost, 0);
+    }
+
+    /// <summary>Where a size is NaN or not below a bound, or its trajectory is dead.</summary>
+    private Tensor Lost(Tensor size, double bound)
+    {
+        var lost = size.Below(bound).logical_not();
+        return dead is null ? lost : lost.logical_or(dead);
+    }
+}

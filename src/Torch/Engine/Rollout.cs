@@ -1,0 +1,96 @@
+using SafeFbsde.Audits;
+using SafeFbsde.Engines;
+using static TorchSharp.torch;
+
+namespace SafeFbsde.Torch;
+
+/// <summary>The paper's Algorithm 1 on a batch. Its tensors join the caller's dispose scope.</summary>
+internal sealed class Rollout
+{
+    private readonly TensorProblem tensors;
+    private readonly Problem problem;
+    private readonly ValueNetwork network;
+    private readonly Tensor inputOffset, inputScale;
+    private readonly bool tracked = is_grad_enabled();
+
+    public Rollout(TensorProblem tensors, ValueNetwork network, Pass pass, int first, int count, Tally tally)
+    {
+        (this.tensors, problem, this.network) = (tensors, tensors.Problem, network);
+        (inputOffset, inputScale) = (tensors.Row(pass.Scaling.InputOffset), tensors.Row(pass.Scaling.InputScale));
+        OutputScale = tensors.Row(pass.Scaling.OutputScale);
+        var (times, increments) = (tensors.Times().unbind(0), tensors.Increments(pass.Noise, first, count));
+        var x = Leaf(tensors.Starts(pass.Noise, first, count));
+        var memory = network.InitialMemory(count);
+        Audit = new BatchAudit(problem, first, count, Host.Read(x), tally);
+        for (var step = 0; step <= problem.Steps; step++)
+        {
+            using var scope = NewDisposeScope();
+            var (output, remembered) = Predict(step, x, memory);
+            var vx = Leaf(output.detach().mul(OutputScale));
+            var move = step < problem.Steps ? Advance(step, times[step], x, vx, increments[step]) : null;
+            Stages.Add(new Stage(x, memory, output, remembered, vx, move));
+            scope.MoveToOuter(vx);
+            if (tracked)
+            {
+                scope.MoveToOuter([output, .. remembered]);
+            }
+
+            if (move is not null)
+            {
+                var next = move.Next;
+                x = Leaf(Audit.SeeNextState(step, Host.Read(next)) ? next : where(Dead()!, x, next));
+                var previous = memory;
+                memory = Array.ConvertAll(remembered, Leaf);
+                scope.MoveToOuter([x, move.Control, move.Shock, next, .. memory]);
+
+                // Without a backward sweep nothing needs old memory. That of step 0 may be the network's own.
+                Array.ForEach(tracked || step == 0 ? [] : previous, tensor => tensor.Dispose());
+            }
+        }
+    }
+
+    /// <summary>Steps 0 to N.</summary>
+    public List<Stage> Stages { get; } = [];
+
+    public BatchAudit Audit { get; }
+
+    public Tensor OutputScale { get; }
+
+    /// <summary>The trajectories that have stopped being finite, [batch, 1], or null.</summary>
+    public Tensor? Dead() => tensors.Mask(Audit.Count, sample => !Audit.IsAlive(sample));
+
+    private Tensor Leaf(Tensor value) => value.detach().requires_grad_(tracked && value.is_floating_point());
+
+    private (Tensor Output, Tensor[] Memory) Predict(int step, Tensor x, Tensor[] memory)
+    {
+        var (output, remembered) = network.Predict(step * problem.StepSize, x.sub(inputOffset).mul(inputScale), [.. memory]);
+        if (output is null || remembered is null || output.dtype != x.dtype || !output.shape.AsSpan().SequenceEqual(x.shape))
+        {
+            var given = output is null || remembered is null ? "null" : $"{output.dtype} [{string.Join(", ", output.shape)}]";
+            throw new ModelException(
+                $"The network {network.GetName()} returned {given}. " +
+                $"Return Vx in the type and shape of x, {x.dtype} [{string.Join(", ", x.shape)}], and an array of memory, which may be empty.");
+        }
+
+        return (output, remembered);
+    }
+
+    private Move Advance(int step, Tensor t, Tensor x, Tensor vx, Tensor dw)
+    {
+        var q = tensors.Model.LinearTerm(t, x, vx);
+        var (c, d) = problem.Constrained
+            ? tensors.Model.Constraints(t, x)
+            : (tensors.Write([], Audit.Count, 0, problem.Controls), tensors.Write([], Audit.Count, 0));
+
+        // A trajectory that has overflowed would be the hardest QP of the batch at every later step.
+        if (!Audit.AllAlive && Dead() is { } dead)
+        {
+            (q, c, d) = (q.Filled(dead, 0), c.Filled(dead.unsqueeze(2), 0), d.Filled(dead, 0));
+        }
+
+        var answer = tensors.Qp.Solve(q, c, d, tracksIdleRows: false);
+        Audit.SeeControl(step, Host.Read(answer.Control), answer.ReadStatus(), () => (Host.Read(q), Host.Read(c), Host.Read(d)));
+        var shock = tensors.Plant.Shock(t, x, dw);
+        return new Move(answer.Control, shock, x.Plus(shock.Plus(tensors.Plant.Velocity(t, x, answer.Control), problem.StepSize)));
+    }
+}

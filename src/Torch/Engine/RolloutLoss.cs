@@ -1,0 +1,58 @@
+using SafeFbsde.Engines;
+using static TorchSharp.torch;
+
+namespace SafeFbsde.Torch;
+
+/// <summary>Each trajectory's cost, BSDE residual and loss. Nothing here feeds the next step, so all steps are one batch.</summary>
+internal sealed class RolloutLoss
+{
+    private readonly Tensor cost, residual, phi, terminalGradient, finalValueGradient;
+    private readonly LossWeights weights;
+
+    public RolloutLoss(TensorProblem tensors, Rollout rollout, Pass pass)
+    {
+        var (problem, count, stages) = (tensors.Problem, rollout.Audit.Count, rollout.Stages);
+        var (steps, moving) = (problem.Steps, stages[..^1]);
+        Tensor Joined(Func<Stage, Tensor> part) => cat([.. moving.Select(part)]);
+        Tensor Leaf(Func<Move, Tensor> part) => Joined(stage => part(stage.Move!)).detach().requires_grad_(is_grad_enabled());
+        (Controls, Shocks) = (Leaf(move => move.Control), Leaf(move => move.Shock));
+        (weights, finalValueGradient) = (pass.Loss, stages[^1].ValueGradient);
+
+        var times = tensors.Times();
+        var everyTime = times.unsqueeze(1).expand(-1, count).reshape(-1);
+        var running = tensors.Plant.RunningCost(everyTime.narrow(0, 0, (long)steps * count), Joined(stage => stage.State), Controls);
+        (phi, terminalGradient) = tensors.Plant.Terminal(times[steps], stages[^1].State);
+        cost = phi.Plus(running.reshape(steps, count).sum(0), problem.StepSize);
+
+        // V_N = V_0 - running cost + sum of Vx' Sigma dw.
+        var martingale = Joined(stage => stage.ValueGradient).mul(Shocks).view(steps, count, problem.States).sum(0).sum(1);
+        residual = tensors.Write(rollout.Audit.InitialValues(pass.ValueCoefficients), count).sub(cost).Plus(martingale);
+        rollout.Audit.SeeResidual(Host.Read(residual));
+
+        using var scope = NewDisposeScope();
+        using var noGradients = no_grad();
+        var states = cat([.. stages.Select(stage => stage.State)]);
+        rollout.Audit.SeeLimits(Host.Read(tensors.Plant.Limits(everyTime, states)), Host.Read(tensors.Model.Barriers(everyTime, states)));
+    }
+
+    /// <summary>u at every step, [steps × batch, controls]: a leaf.</summary>
+    public Tensor Controls { get; }
+
+    /// <summary>Sigma dw at every step, [steps × batch, states]: a leaf.</summary>
+    public Tensor Shocks { get; }
+
+    /// <summary>The sum over trajectories of a (V_N - phi)² + b |Vx_N - grad phi|² + c phi² + d |grad phi|² + e cost.</summary>
+    public Tensor Total()
+    {
+        static Tensor Squares(Tensor value) => value.mul(value).sum();
+        return cost.sum().Times(weights.E).Plus(Squares(residual), weights.A).Plus(Squares(finalValueGradient.sub(terminalGradient)), weights.B)
+            .Plus(Squares(phi), weights.C).Plus(Squares(terminalGradient), weights.D);
+    }
+
+    /// <summary>Copies the figures to the host.</summary>
+    public Ending Read() =>
+        new(weights, Host.Read(cost), Host.Read(residual), Host.Read(phi), Host.Read(terminalGradient), Host.Read(finalValueGradient));
+}
+
+/// <summary>How the trajectories of a batch ended. Vectors are [batch, states].</summary>
+internal sealed record Ending(LossWeights Weights, double[] Cost, double[] Residual, double[] Phi, double[] Gradient, double[] ValueGradient);

@@ -1,0 +1,101 @@
+using SafeFbsde.Audits;
+using SafeFbsde.Engines;
+using SafeFbsde.Network;
+using static TorchSharp.torch;
+
+namespace SafeFbsde.Torch;
+
+/// <summary>Cuts a pass into batches of bounded size, and takes each there and back.</summary>
+internal sealed class TorchSession : EngineSession
+{
+    /// <summary>The most entries in a tensor that spans all the steps of a batch.</summary>
+    private const int MostEntries = 1 << 22;
+
+    private readonly TensorProblem tensors;
+    private readonly Func<ValueNetwork> createNetwork;
+    private readonly int threads, batchSize;
+    private OwnedNetwork network;
+    private Pass? lastPass;
+    private BatchAudit? lastBatch;
+
+    public TorchSession(TorchEngine engine, Problem problem, SessionOptions options)
+    {
+        var lstm = engine.Network is null ? WeightLayout.Lstm(problem.States, options.Hidden) : null;
+        createNetwork = () => lstm is null ? engine.Network!(problem.Info) : new PaperLstm(lstm);
+        network = new OwnedNetwork(createNetwork, 0, engine.Device ?? CPU, engine.Precision);
+        Layout = lstm ?? network.Weights.Layout;
+        tensors = new TensorProblem(problem, engine.Device ?? CPU, engine.Precision);
+
+        long width = Math.Max(problem.States + problem.Controls + problem.Noises, problem.Info.Constraints.Count + problem.Info.Limits.Count);
+        (threads, batchSize) = (options.Threads, (int)Math.Clamp(MostEntries / (width * (problem.Steps + 1)), 64, 2048));
+    }
+
+    public override WeightLayout Layout { get; }
+
+    public override double[] InitialWeights(long seed)
+    {
+        if (Layout.Hidden > 0)
+        {
+            return base.InitialWeights(seed);
+        }
+
+        // The seeded network is the one that stays, since its frozen parameters and buffers belong to the seed too.
+        network.Dispose();
+        network = new OwnedNetwork(createNetwork, seed, tensors.Device, tensors.Type);
+        network.Weights.RequireLayout(Layout, "TorchEngine.Network returned two different networks");
+        return network.Weights.Read();
+    }
+
+    public override void Run(Pass pass, Tally tally, Span<double> gradient)
+    {
+        lastPass = pass;
+        network.Weights.Load(pass.Weights);
+        tally.Clear();
+        for (var done = 0; done < pass.Trajectories; done += batchSize)
+        {
+            RunBatch(pass, done, tally, withGradient: !gradient.IsEmpty);
+        }
+
+        if (!gradient.IsEmpty)
+        {
+            network.Weights.ReadGradient(1.0 / pass.Trajectories, gradient);
+        }
+    }
+
+    /// <summary>Only the last batch is kept, so a trajectory of another is run again.</summary>
+    public override void Trace(int trajectory, Trajectory target)
+    {
+        var pass = lastPass ?? throw new InvalidOperationException("No pass has run.");
+        if (!lastBatch!.Holds(trajectory))
+        {
+            RunBatch(pass, (trajectory - pass.First) / batchSize * batchSize, new Tally(new TallyLayout(tensors.Problem)), withGradient: false);
+        }
+
+        lastBatch.Trace(trajectory, target);
+    }
+
+    public override void Dispose()
+    {
+        network.Dispose();
+        tensors.Dispose();
+    }
+
+    private void RunBatch(Pass pass, int done, Tally tally, bool withGradient)
+    {
+        var usualThreads = get_num_threads();
+        set_num_threads(Math.Min(threads, usualThreads));
+        try
+        {
+            using var scope = NewDisposeScope();
+            using var mode = set_grad_enabled(withGradient);
+            var rollout = new Rollout(tensors, network.Network, pass, pass.First + done, Math.Min(batchSize, pass.Trajectories - done), tally);
+            var loss = new RolloutLoss(tensors, rollout, pass);
+            rollout.Audit.Report(loss.Read(), withGradient ? new AdjointSweep(tensors, rollout, pass.AdjointLimit).Run(loss) : null);
+            lastBatch = rollout.Audit;
+        }
+        finally
+        {
+            set_num_threads(usualThreads);
+        }
+    }
+}

@@ -1,0 +1,60 @@
+using static TorchSharp.torch;
+
+namespace SafeFbsde.Torch;
+
+// What generated code supplies and uses. Its arguments are checked, and each result is [batch, entries], a matrix row after row.
+public abstract partial class TensorTerms
+{
+    /// <summary>For generated code.</summary>
+    protected TensorTerms(ModelInfo info, Device? device, ScalarType type)
+    {
+        Libtorch.Require(device, type);
+        (this.info, this.device, this.type) = (info, device ?? CPU, type);
+    }
+
+    /// <summary>See <see cref="Drift"/>.</summary>
+    protected abstract Tensor DriftCore(Tensor t, Tensor x);
+
+    /// <summary>See <see cref="Actuation"/>.</summary>
+    protected abstract Tensor ActuationCore(Tensor t, Tensor x);
+
+    /// <summary>See <see cref="Diffusion"/>.</summary>
+    protected abstract Tensor DiffusionCore(Tensor t, Tensor x);
+
+    /// <summary>See <see cref="Velocity"/>.</summary>
+    protected abstract Tensor VelocityCore(Tensor t, Tensor x, Tensor u);
+
+    /// <summary>See <see cref="Shock"/>.</summary>
+    protected abstract Tensor ShockCore(Tensor t, Tensor x, Tensor dw);
+
+    /// <summary>See <see cref="Barriers"/>.</summary>
+    protected abstract Tensor BarriersCore(Tensor t, Tensor x);
+
+    /// <summary>See <see cref="Constraints"/>.</summary>
+    protected abstract (Tensor, Tensor) ConstraintsCore(Tensor t, Tensor x);
+
+    /// <summary>See <see cref="LinearTerm"/>.</summary>
+    protected abstract Tensor LinearTermCore(Tensor t, Tensor x, Tensor vx);
+
+    /// <summary>See <see cref="Limits"/>.</summary>
+    protected abstract Tensor LimitsCore(Tensor t, Tensor x);
+
+    /// <summary>See <see cref="RunningCost"/>.</summary>
+    protected abstract Tensor RunningCostCore(Tensor t, Tensor x, Tensor u);
+
+    /// <summary>See <see cref="Terminal"/>.</summary>
+    protected abstract (Tensor, Tensor) TerminalCore(Tensor t, Tensor x);
+
+    /// <summary>For generated code: some of the coefficients as a row [1, count], held until this is disposed.</summary>
+    protected Tensor HoldRow(double[] coefficients, int[] picked) =>
+        Hold(Host.Write(Array.ConvertAll(picked, i => coefficients[i]), [1, picked.Length], device, type));
+
+    /// <summary>For generated code: column numbers, held until this is disposed.</summary>
+    protected Tensor HoldColumns(long[] columns) => Hold(tensor(columns, device: device));
+
+    private Tensor Hold(Tensor constant)
+    {
+        held.Add(constant.DetachFromDisposeScope());
+        return constant;
+    }
+}
