@@ -3,7 +3,7 @@ using SafeFbsde.Audits;
 namespace SafeFbsde;
 
 /// <summary>What was measured on a set of trajectories. Limits are checked at every step, not between steps.</summary>
-public sealed class Audit
+public sealed partial class Audit
 {
     internal Audit(Tally tally)
     {

@@ -20,7 +20,7 @@ internal static class Evaluator
         pass.Noise = new Noise(options.Seed, NoiseUse.Test, 0);
         for (pass.First = 0; pass.First < options.Trajectories; pass.First += pass.Trajectories)
         {
-            cancellation.ThrowIfCancellationRequested();
+            options.Cluster.ThrowIfAnyCancelled(cancellation);
             pass.Trajectories = Math.Min(Chunk, options.Trajectories - pass.First);
             session.Run(pass, part, []);
             total.Merge(part);

@@ -4,7 +4,7 @@ namespace SafeFbsde.Audits;
 
 /// <summary>
 /// What happened in any number of trajectories, in constant memory. It is a flat run of doubles, so that it can be
-/// merged, sent to another process and stored as it is.
+/// merged and sent to another process as it is.
 /// </summary>
 internal readonly struct Tally(TallyLayout layout, double[] storage, int offset)
 {

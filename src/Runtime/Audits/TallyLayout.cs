@@ -2,7 +2,7 @@ using SafeFbsde.Engines;
 
 namespace SafeFbsde.Audits;
 
-/// <summary>The single sums of a <see cref="Tally"/>. Checkpoints store tallies, so this order is part of their format.</summary>
+/// <summary>The single sums of a <see cref="Tally"/>. Checkpoints store each by name.</summary>
 internal enum Total
 {
     Trajectories,

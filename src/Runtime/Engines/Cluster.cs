@@ -22,6 +22,9 @@ public abstract class Cluster
     /// <summary>Fills in the other ranks' blocks of a buffer made of equal blocks. Every rank must call it.</summary>
     internal abstract void Share(Span<byte> buffer, int blocks);
 
+    /// <summary>Gives every rank the content of rank 0's buffer. Every rank must call it, with the same length.</summary>
+    internal abstract void Broadcast(Span<byte> buffer);
+
     private sealed class OneProcess : Cluster
     {
         public override int Rank => 0;
@@ -31,6 +34,11 @@ public abstract class Cluster
         internal override void Share(Span<byte> buffer, int blocks)
         {
             // One process owns every block.
+        }
+
+        internal override void Broadcast(Span<byte> buffer)
+        {
+            // It is rank 0.
         }
     }
 }

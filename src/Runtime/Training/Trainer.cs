@@ -63,7 +63,7 @@ public sealed class Trainer : IDisposable
         using var trainer = new Trainer(system, options);
         while (trainer.Iteration < trainer.Iterations)
         {
-            cancellation.ThrowIfCancellationRequested();
+            trainer._options.Cluster.ThrowIfAnyCancelled(cancellation);
             IterationReport report = trainer.Step();
             progress?.Report(report);
         }
@@ -99,7 +99,9 @@ public sealed class Trainer : IDisposable
         IterationReport report = Report(value0, Stopwatch.GetElapsedTime(started));
         State.History.RecordCurve(report);
         State.FailedIterations = updated && _batch.Finite >= _batch[Total.NonFinite] ? 0 : State.FailedIterations + 1;
-        return State.FailedIterations < Patience ? report : throw new TrainingDivergedException($"at iteration {Iteration}", new Audit(State.Audit));
+        return State.FailedIterations < Patience
+            ? report
+            : throw new TrainingDivergedException($"at iteration {Iteration}", new Audit(State.Audit)) { LastIteration = report };
     }
 
     /// <summary>Takes the policy as it stands after the last iteration, and tests it on fresh noise.</summary>
@@ -112,7 +114,7 @@ public sealed class Trainer : IDisposable
         }
 
         var policy = Policy.Trained(Problem, Layout, State);
-        var options = new EvaluationOptions { Trajectories = _options.TestTrajectories, Seed = Plan.Seed };
+        var options = new EvaluationOptions { Trajectories = _options.TestTrajectories, Seed = Plan.Seed, Cluster = _options.Cluster };
         TestPaths? paths = null;
         Audit test = Evaluator.Run(
             _session, policy.CreatePass(), _batch.Layout, options, done => paths ??= TestPaths.Trace(Problem, _session, done), cancellation);

@@ -9,6 +9,9 @@ public sealed class TrainingDivergedException : Exception
     /// <summary>What was measured up to then.</summary>
     public Audit Audit { get; }
 
+    /// <summary>The iteration that ended training, or null when the final test did.</summary>
+    internal IterationReport? LastIteration { get; init; }
+
     private static string Describe(string where, Audit audit) =>
         $"Training diverged {where}: {audit.NonFinite} of {audit.Trajectories} trajectories stopped being finite. " +
         (audit.Conflicts.Count > 0

@@ -3,7 +3,7 @@ using SafeFbsde.Engines;
 
 namespace SafeFbsde.Training;
 
-/// <summary>One point of the learning curve. Checkpoints store these as five doubles.</summary>
+/// <summary>One point of the learning curve.</summary>
 internal readonly record struct CurvePoint(double Iteration, double Loss, double Cost, double Value0, double Milliseconds);
 
 /// <summary>What the report shows of training. Its size is fixed, however long the run.</summary>

@@ -3,7 +3,7 @@ using SafeFbsde.Training;
 namespace SafeFbsde;
 
 /// <summary>A trained policy, and what was measured while it trained and afterwards.</summary>
-public sealed class TrainingResult
+public sealed partial class TrainingResult
 {
     internal TrainingResult(SdeSystem system, string engine, TrainingPlan plan, TrainerState state, Policy policy, Audit test, TestPaths paths)
     {

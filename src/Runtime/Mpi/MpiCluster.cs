@@ -1,0 +1,145 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using SafeFbsde.Mpi;
+
+namespace SafeFbsde;
+
+/// <summary>
+/// The ranks of an MPICH job. Give it to <see cref="TrainingOptions.Cluster"/> or <see cref="EvaluationOptions.Cluster"/> on every
+/// rank, and dispose it before the process ends. It is for one thread at a time.
+/// </summary>
+public sealed class MpiCluster : Cluster, IDisposable
+{
+    private static int _started;
+
+    private readonly Mpich _mpi;
+    private readonly int[] _counts, _offsets;
+    private readonly Call[] _calls;
+    private bool _ended, _disposed;
+
+    private MpiCluster(Mpich mpi)
+    {
+        _mpi = mpi;
+        (Rank, Size) = mpi.Initialize();
+        (_counts, _offsets, _calls) = (new int[Size], new int[Size], new Call[Size]);
+    }
+
+    private enum Purpose
+    {
+        Join,
+        Share,
+        Broadcast,
+        Leave,
+    }
+
+    /// <inheritdoc/>
+    public override int Rank { get; }
+
+    /// <inheritdoc/>
+    public override int Size { get; }
+
+    /// <summary>Joins the job that started this process. Without a launcher, that is a job of one rank. MPI starts once in a process.</summary>
+    /// <exception cref="MpiException">MPICH is missing, or the launcher started separate jobs of one rank.</exception>
+    public static MpiCluster Start()
+    {
+        var mpi = Mpich.Load(Environment.GetEnvironmentVariable(Mpich.LibraryVariable));
+        if (Interlocked.Exchange(ref _started, 1) == 1)
+        {
+            throw new MpiException("MPI can start only once in a process. Keep the first MpiCluster, and use it for every run.");
+        }
+
+        var cluster = new MpiCluster(mpi);
+        try
+        {
+            Launcher.RequireOneJob(cluster.Size, Environment.GetEnvironmentVariable);
+            cluster.Meet(new Call(Purpose.Join, Vector<float>.Count));
+            return cluster;
+        }
+        catch
+        {
+            cluster.Dispose();
+            throw;
+        }
+    }
+
+    /// <summary>Leaves the job. Ranks that are still working get an <see cref="MpiException"/>, and do not wait for ever.</summary>
+    public void Dispose()
+    {
+        if (_disposed)
+        {
+            return;
+        }
+
+        _disposed = true;
+        if (!_ended)
+        {
+            Announce(new Call(Purpose.Leave, 0));
+        }
+
+        _mpi.Close();
+    }
+
+    internal override void Share(Span<byte> buffer, int blocks)
+    {
+        Meet(new Call(Purpose.Share, buffer.Length));
+        Gather(buffer, blocks);
+    }
+
+    internal override void Broadcast(Span<byte> buffer)
+    {
+        Meet(new Call(Purpose.Broadcast, buffer.Length));
+        _mpi.Broadcast(buffer);
+    }
+
+    /// <summary>
+    /// Before each exchange the ranks say what they are about to do. MPI hangs or corrupts memory on calls that do not match,
+    /// as when one rank has thrown; this way every rank sees the mismatch at the same call.
+    /// </summary>
+    private void Meet(Call call)
+    {
+        ObjectDisposedException.ThrowIf(_disposed, this);
+        if (_ended)
+        {
+            throw new MpiException("This MPI job has ended with an error. Start a new one; a stored run resumes from its checkpoint.");
+        }
+
+        Announce(call);
+        int other = _calls.AsSpan().IndexOfAnyExcept(call);
+        if (other >= 0)
+        {
+            _ended = true;
+            throw new MpiException(DescribeMismatch(other));
+        }
+    }
+
+    private void Announce(Call call)
+    {
+        _calls[Rank] = call;
+        _ended = true;
+        Gather(MemoryMarshal.AsBytes(_calls.AsSpan()), Size);
+        _ended = false;
+    }
+
+    private void Gather(Span<byte> buffer, int blocks)
+    {
+        int length = buffer.Length / blocks;
+        for (int rank = 0; rank < Size; rank++)
+        {
+            _offsets[rank] = FirstBlock(rank, blocks) * length;
+            _counts[rank] = (FirstBlock(rank + 1, blocks) * length) - _offsets[rank];
+        }
+
+        _mpi.Gather(buffer, _counts, _offsets);
+    }
+
+    private string DescribeMismatch(int other) => Array.FindIndex(_calls, call => call.Purpose == Purpose.Leave) switch
+    {
+        >= 0 and int gone => $"Rank {gone} stopped while rank {Rank} was still working. See its message; a stored run resumes from its checkpoint.",
+        _ when _calls[Rank].Purpose == Purpose.Join =>
+            $"Rank {Rank} has vectors of {_calls[Rank].Length} floats and rank {other} of {_calls[other].Length}, so they would split the " +
+            "trajectories differently. Use machines of one kind, or set DOTNET_MaxVectorTBitWidth=128 on all.",
+        _ => $"Ranks {Rank} and {other} are not doing the same work. Give every rank the same program, model and options.",
+    };
+
+    private readonly record struct Call(Purpose Purpose, int Length);
+}

@@ -1,0 +1,146 @@
+namespace SafeFbsde.Runs;
+
+/// <summary>Which files of a folder are a run's own, and the lock that lets one process write them.</summary>
+internal sealed class RunFiles : IDisposable
+{
+    public const string Model = "model.sde", Policy = "policy.safetensors", Metrics = "metrics.csv", Summary = "summary.json";
+    public const string Checkpoint = "checkpoint.safetensors", Previous = "checkpoint.previous.safetensors";
+
+    /// <summary>It is never deleted: another process may have opened it, and would then lock a file that nobody else sees.</summary>
+    private const string Lock = ".lock";
+
+    /// <summary>Lists what <see cref="WriteExtra"/> wrote, a name a line.</summary>
+    private const string Extras = ".files";
+
+    private static readonly string[] Reserved = [Model, Policy, Metrics, Summary, Checkpoint, Previous];
+
+    private readonly string _folder;
+    private FileStream? _lock;
+
+    /// <summary>Makes the folder if need be, and locks it. A folder that is refused is left as it was.</summary>
+    public RunFiles(string folder, OpenMode mode)
+    {
+        _folder = folder;
+        if (!File.Exists(this[Lock]))
+        {
+            Admit(mode);
+        }
+
+        Disk.Writing(folder, TakeLock);
+        try
+        {
+            Admit(mode);
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    public string this[string name] => Path.Join(_folder, name);
+
+    /// <summary>Whether a caller may give a file this name, on every platform.</summary>
+    public static bool IsFree(string name) =>
+        name.Length is > 0 and <= 128 && name[0] != '.' && name[^1] is not ('.' or ' ')
+        && !name.Any(letter => char.IsControl(letter) || "/\\:*?\"<>|".Contains(letter, StringComparison.Ordinal))
+        && !Reserved.Contains(name, StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>Puts a new run's first checkpoint in place of any old run. At every moment the folder holds one run, and it resumes.</summary>
+    public void Begin(byte[] checkpoint) => Disk.Write(this[Checkpoint], checkpoint, whenDrafted: () =>
+    {
+        foreach (string name in (string[])[Summary, .. ListExtras(), Extras, Policy, Metrics, Previous])
+        {
+            Disk.Delete(this[name]);
+        }
+    });
+
+    /// <summary>Keeps the checkpoint before, in case the disk damages this one. Between the two renames a resume finds that one.</summary>
+    public void Save(byte[] checkpoint) => Disk.Write(this[Checkpoint], checkpoint, whenDrafted: () =>
+    {
+        if (File.Exists(this[Checkpoint]))
+        {
+            File.Move(this[Checkpoint], this[Previous], overwrite: true);
+        }
+    });
+
+    public void WriteExtra(string name, string text)
+    {
+        string[] listed = ListExtras();
+        if (!listed.Contains(name))
+        {
+            Disk.Write(this[Extras], string.Concat(listed.Append(name).Select(entry => entry + "\n")));
+        }
+
+        Disk.Write(this[name], text);
+    }
+
+    /// <summary>Removes what a killed process was in the middle of writing.</summary>
+    public void DeleteDrafts()
+    {
+        foreach (string name in (string[])[.. Reserved, Extras, .. ListExtras()])
+        {
+            Disk.Delete(this[$".{name}{Disk.DraftSuffix}"]);
+        }
+    }
+
+    public void Dispose() => _lock?.Dispose();
+
+    /// <summary>ERROR_SHARING_VIOLATION on Windows; EWOULDBLOCK elsewhere.</summary>
+    private static bool IsHeld(int code) => OperatingSystem.IsWindows() ? (code & 0xFFFF) == 32 : code == (OperatingSystem.IsLinux() ? 11 : 35);
+
+    private string[] ListExtras() =>
+        File.Exists(this[Extras]) ? [.. Disk.Reading(this[Extras], () => File.ReadAllLines(this[Extras])).Where(IsFree)] : [];
+
+    private void TakeLock()
+    {
+        Directory.CreateDirectory(_folder);
+        try
+        {
+            _lock = new FileStream(this[Lock], FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+        }
+        catch (IOException error) when (IsHeld(error.HResult))
+        {
+            throw new StorageException(
+                $"'{_folder}' is in use: another process, or another RunFolder in this one, is writing to it. " +
+                "Wait for it or stop it, or use another folder. The lock ends with its process, so do not delete it.",
+                error);
+        }
+    }
+
+    private void Admit(OpenMode mode)
+    {
+        if (File.Exists(_folder))
+        {
+            throw new StorageException($"'{_folder}' is a file, and a run needs a folder. Choose another path.");
+        }
+
+        string[] names = Directory.Exists(_folder) ? Disk.Reading(_folder, ListNames) : [];
+        bool resumable = names.Contains(Checkpoint) || names.Contains(Previous), isRun = resumable || names.Contains(Policy);
+        string[] clashes = [.. names.Intersect(Reserved, StringComparer.OrdinalIgnoreCase)];
+        string? refusal = mode switch
+        {
+            OpenMode.Create when resumable => "already holds a run. Resume it (--resume), overwrite it (--overwrite), or choose another folder",
+            OpenMode.Create or OpenMode.Resume when isRun && !resumable =>
+                $"holds a trained policy, but no {Checkpoint} to resume from. Overwrite it (--overwrite), or choose another folder",
+            _ when isRun => null,
+            _ when clashes.Length > 0 =>
+                $"is not a run folder, and a run would replace your {Words.List(clashes)}. Move that away, or choose another folder",
+            OpenMode.Create or OpenMode.Resume when names.Length > 0 =>
+                $"is not a run folder, and is not empty ({Words.List(names)}). Choose another folder, or overwrite (--overwrite), " +
+                "which leaves those files alone",
+            _ => null,
+        };
+        if (refusal is not null)
+        {
+            throw new StorageException($"'{_folder}' {refusal}.");
+        }
+    }
+
+    /// <summary>All but what a run that was killed before its first checkpoint leaves.</summary>
+    private string[] ListNames() =>
+    [
+        .. new DirectoryInfo(_folder).EnumerateFileSystemInfos().Select(entry => entry.Name)
+            .Except([Lock, $".{Checkpoint}{Disk.DraftSuffix}"]).Order(StringComparer.Ordinal),
+    ];
+}

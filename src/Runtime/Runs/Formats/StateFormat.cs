@@ -1,0 +1,130 @@
+using SafeFbsde.Audits;
+using SafeFbsde.Network;
+using SafeFbsde.Training;
+
+namespace SafeFbsde.Runs;
+
+/// <summary>The name of each part of a <see cref="TrainerState"/> in a checkpoint. The names are kept for good; memory's layout is not.</summary>
+internal static class StateFormat
+{
+    public const string Weights = "weights.";
+
+    private const string CurveIteration = "curve.iteration";
+
+    private static readonly (string Name, Total Total)[] Totals =
+    [
+        ("trajectories", Total.Trajectories),
+        ("non_finite", Total.NonFinite),
+        ("limit_violations", Total.LimitViolations),
+        ("barrier_violations", Total.BarrierViolations),
+        ("constrained_steps", Total.ConstrainedSteps),
+        ("infeasible_steps", Total.InfeasibleSteps),
+        ("cost_sum", Total.Cost),
+        ("cost_squares", Total.CostSquares),
+        ("loss_sum", Total.Loss),
+        ("adjoint_count", Total.Adjoints),
+        ("adjoint_log_sum", Total.LogAdjoint),
+    ];
+
+    public static void Write(TensorWriter file, TrainerState state, WeightLayout layout)
+    {
+        Move(Entries.To(file), state, layout);
+        MoveCurve(Entries.To(file), [.. state.History.Curve.Where(point => point.Iteration > 0)]);
+    }
+
+    public static void Read(TensorFile file, TrainerState state, WeightLayout layout)
+    {
+        Move(Entries.From(file), state, layout);
+        foreach (IterationReport point in MoveCurve(Entries.From(file), new CurvePoint[file.Count(CurveIteration)]))
+        {
+            state.History.RecordCurve(point);
+        }
+    }
+
+    private static void Move(Entries file, TrainerState state, WeightLayout layout)
+    {
+        state.Iteration = (int)file.Number("iteration", state.Iteration);
+        state.FailedIterations = (int)file.Number("failed_iterations", state.FailedIterations);
+        state.UsualAdjoint = file.Number("usual_adjoint", state.UsualAdjoint);
+        state.Updates = (int)file.Number("adam.updates", state.Updates);
+        state.GradientNorm = file.Number("adam.gradient_norm", state.GradientNorm);
+        foreach (WeightTensor tensor in layout.Tensors)
+        {
+            file.Tensor(Weights + tensor.Name, state.Weights.AsSpan(tensor.Range), tensor.Shape);
+            file.Tensor("adam.mean." + tensor.Name, state.GradientMean.AsSpan(tensor.Range), tensor.Shape);
+            file.Tensor("adam.square." + tensor.Name, state.GradientSquare.AsSpan(tensor.Range), tensor.Shape);
+        }
+
+        file.Vector<double>("value_coefficients", state.ValueCoefficients);
+        file.Vector<float>("scaling.input_offset", state.Scaling.InputOffset);
+        file.Vector<float>("scaling.input_scale", state.Scaling.InputScale);
+        file.Vector<float>("scaling.output_scale", state.Scaling.OutputScale);
+        state.Loss = new LossWeights
+        {
+            A = file.Number("loss.a", state.Loss.A),
+            B = file.Number("loss.b", state.Loss.B),
+            C = file.Number("loss.c", state.Loss.C),
+            D = file.Number("loss.d", state.Loss.D),
+            E = file.Number("loss.e", state.Loss.E),
+            WeightDecay = file.Number("loss.weight_decay", state.Loss.WeightDecay),
+        };
+        MoveAudit(file, state.Audit);
+        MovePaths(file, state.History);
+    }
+
+    private static void MoveAudit(Entries file, Tally tally)
+    {
+        TallyLayout layout = tally.Layout;
+        foreach ((string name, Total total) in Totals)
+        {
+            tally[total] = file.Number("audit." + name, tally[total]);
+        }
+
+        file.Vector("audit.limits.violations", tally[layout.Violations]);
+        file.Vector("audit.limits.closest", tally[layout.Closest]);
+        file.Vector("audit.final_state.sums", tally[layout.FinalSums]);
+        file.Vector("audit.final_state.squares", tally[layout.FinalSquares]);
+        file.Vector("audit.residual_moments", tally[layout.ResidualMoments]);
+        file.Vector("audit.conflicts.steps", tally[layout.ConflictSteps]);
+        file.Vector("audit.conflicts.first_time", tally[layout.FirstConflict]);
+        file.Negated("audit.conflicts.last_time", tally[layout.NegatedLastConflict], tally[layout.NegatedLastConflict].Length);
+        file.Negated("audit.largest_control", tally.Values.Slice(layout.NegatedLargestControl, 1));
+        file.Tensor("audit.worst.score", tally.Values.Slice(layout.WorstScore, 1));
+        file.Tensor("audit.worst.trajectory", tally.Values.Slice(layout.WorstNumber, 1));
+    }
+
+    private static void MovePaths(Entries file, TrainingHistory history)
+    {
+        PathGrid grid = history.Grid;
+        float[] samples = new float[history.Samples.Length * grid.Length];
+        for (int i = 0; i < history.Samples.Length; i++)
+        {
+            history.Samples[i].CopyTo(samples, i * grid.Length);
+        }
+
+        file.Tensor<float>("paths.samples", samples, history.Samples.Length, grid.Points, grid.Columns);
+        for (int i = 0; i < history.Samples.Length; i++)
+        {
+            samples.AsSpan(i * grid.Length, grid.Length).CopyTo(history.Samples[i]);
+        }
+
+        file.Tensor<float>("paths.worst", history.Worst, grid.Points, grid.Columns);
+        history.WorstIteration = (int)file.Number("paths.worst_iteration", history.WorstIteration);
+    }
+
+    private static IEnumerable<IterationReport> MoveCurve(Entries file, CurvePoint[] curve)
+    {
+        double[] iteration = Column(CurveIteration, point => point.Iteration), time = Column("curve.milliseconds", point => point.Milliseconds);
+        double[] loss = Column("curve.loss", point => point.Loss), cost = Column("curve.cost", point => point.Cost);
+        double[] value = Column("curve.value0", point => point.Value0);
+        return iteration.Select((number, i) =>
+            new IterationReport { Iteration = (int)number, Loss = loss[i], Cost = cost[i], Value0 = value[i], Milliseconds = time[i] });
+
+        double[] Column(string name, Converter<CurvePoint, double> part)
+        {
+            double[] column = Array.ConvertAll(curve, part);
+            file.Vector<double>(name, column);
+            return column;
+        }
+    }
+}

@@ -1,0 +1,98 @@
+using System.Text.Json;
+
+namespace SafeFbsde.Runs;
+
+/// <summary>The format of <c>summary.json</c>, and of an audit on its own.</summary>
+internal static class Summary
+{
+    private const int FormatVersion = 1;
+
+    public static string Of(Audit audit) => Json.Object(json => WriteAudit(json, audit), indented: true);
+
+    public static string Of(TrainingResult result) => Json.Object(
+        json =>
+        {
+            var run = new StoredRun(StoredModel.Of(result.System), result.Plan, (int)result.Test.Trajectories, result.Engines ?? [result.Engine]);
+            WriteRun(json, "finished", run, result.Loss, result.MillisecondsPerIteration);
+            json.WriteReal("value0", result.Value0);
+            json.WriteObject("training", () => WriteAudit(json, result.Training));
+            json.WriteObject("test", () => WriteAudit(json, result.Test));
+        },
+        indented: true);
+
+    /// <summary>A diverged run has no policy, so it claims no value; and it has a test only if that is what diverged.</summary>
+    public static string OfDiverged(StoredRun run, Trainer trainer, string message, Audit? test) => Json.Object(
+        json =>
+        {
+            WriteRun(json, "diverged", run, trainer.State.Loss, trainer.State.History.MedianMilliseconds());
+            json.WriteString("message", message);
+            json.WriteNumber("iterationsDone", trainer.Iteration);
+            json.WriteNull("value0");
+            json.WriteObject("training", () => WriteAudit(json, new Audit(trainer.State.Audit)));
+            if (test is null)
+            {
+                json.WriteNull("test");
+            }
+            else
+            {
+                json.WriteObject("test", () => WriteAudit(json, test));
+            }
+        },
+        indented: true);
+
+    private static void WriteRun(Utf8JsonWriter json, string status, StoredRun run, LossWeights loss, double milliseconds)
+    {
+        json.WriteNumber("formatVersion", FormatVersion);
+        json.WriteString("status", status);
+        json.WriteString("model", run.Model.Name);
+        json.WriteObject("parameters", () => json.WriteReals(run.Parameters));
+        json.WriteString("engine", run.Engine);
+        json.WriteStartArray("engines");
+        foreach (string engine in run.Engines)
+        {
+            json.WriteStringValue(engine);
+        }
+
+        json.WriteEndArray();
+        PlanJson.Write(json, run.Plan);
+        PlanJson.Write(json, "loss", loss);
+        json.WriteReal("millisecondsPerIteration", milliseconds);
+    }
+
+    private static void WriteAudit(Utf8JsonWriter json, Audit audit)
+    {
+        json.WriteNumber("trajectories", audit.Trajectories);
+        json.WriteReal("cost", audit.Cost);
+        json.WriteReal("costStdError", audit.CostStdError);
+        json.WriteNumber("limitViolations", audit.LimitViolations);
+        json.WriteNumber("barrierViolations", audit.BarrierViolations);
+        json.WriteNumber("nonFinite", audit.NonFinite);
+        json.WriteNumber("infeasibleSteps", audit.InfeasibleSteps);
+        json.WriteNumber("constrainedSteps", audit.ConstrainedSteps);
+        json.WriteReal("violationBound95", audit.ViolationBound95);
+        json.WriteReal("largestControl", audit.LargestControl);
+        json.WriteObjects("limits", audit.Limits, limit =>
+        {
+            json.WriteString("name", limit.Name);
+            json.WriteNumber("violations", limit.Violations);
+            json.WriteReal("closest", limit.Closest);
+        });
+        json.WriteObjects("conflicts", audit.Conflicts, conflict =>
+        {
+            json.WriteString("name", conflict.Name);
+            json.WriteNumber("steps", conflict.Steps);
+            json.WriteReal("firstTime", conflict.FirstTime);
+            json.WriteReal("lastTime", conflict.LastTime);
+        });
+        json.WriteStartObject("finalState");
+        foreach ((string name, StateAudit state) in audit.FinalState)
+        {
+            json.WriteStartObject(name);
+            json.WriteReal("mean", state.Mean);
+            json.WriteReal("std", state.Std);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndObject();
+    }
+}
