@@ -1,4 +1,5 @@
-using System.Net;
+using SafeFbsde.Reporting.Figures;
+using SafeFbsde.Reporting.Pages;
 
 namespace SafeFbsde.Reporting;
 
@@ -9,9 +10,7 @@ public static class Report
     public static string Verdict(TrainingResult result)
     {
         ArgumentNullException.ThrowIfNull(result);
-        return Lines(
-            $"{result.System.Info.Name}: {Verdicts.Headline(result)}",
-            [.. Verdicts.Warnings(result), .. Verdicts.Facts(result), .. result.System.Info.Keeps.Select(keep => Verdicts.Risk(result, keep))]);
+        return Lines($"{result.System.Info.Name}: {Verdicts.Headline(result)}", Verdicts.Lines(result));
     }
 
     /// <summary>One audit in words, such as that of <see cref="Policy.Evaluate"/>.</summary>
@@ -22,8 +21,38 @@ public static class Report
     }
 
     /// <summary>The text of report.html: one file that needs no network, and no font on the machine that writes it.</summary>
-    public static string Html(TrainingResult result) =>
-        $"<!DOCTYPE html><meta charset=\"utf-8\"><title>SafeFbsde</title><pre>{WebUtility.HtmlEncode(Verdict(result))}</pre>";
+    public static string Html(TrainingResult result)
+    {
+        ArgumentNullException.ThrowIfNull(result);
+        return new RunPage(new Run(result)).Write();
+    }
+
+    /// <summary>A page like <see cref="Html"/> that plots runs side by side on the same axes, such as an unsafe run and a safe one.</summary>
+    /// <param name="tasks">For each task, its runs from left to right. They must have the same states.</param>
+    /// <exception cref="ArgumentException">A task has no runs, or its runs have different states.</exception>
+    public static string Comparison(params IEnumerable<IReadOnlyList<TrainingResult>> tasks)
+    {
+        ArgumentNullException.ThrowIfNull(tasks);
+        List<Run[]> rows = [];
+        foreach (IReadOnlyList<TrainingResult> runs in tasks)
+        {
+            if (runs is not { Count: > 0 } || runs.Any(run => run is null))
+            {
+                throw new ArgumentException($"Task {rows.Count + 1} has no runs, or a null one. Give each task at least one result.", nameof(tasks));
+            }
+
+            ModelInfo first = runs[0].System.Info;
+            if (runs.FirstOrDefault(run => !run.System.Info.States.SequenceEqual(first.States)) is { } other)
+            {
+                throw new ArgumentException(
+                    $"{first.Name} and {other.System.Info.Name} have different states, so they cannot share axes. Give them as separate tasks.", nameof(tasks));
+            }
+
+            rows.Add([.. runs.Select(run => new Run(run))]);
+        }
+
+        return ComparisonPage.Write(rows);
+    }
 
     private static string Lines(string headline, IEnumerable<string> facts) =>
         string.Join(Environment.NewLine + "  ", [headline, .. facts, Verdicts.Caveat]);

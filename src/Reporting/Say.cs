@@ -9,6 +9,8 @@ internal static class Say
 
     public static string Count(long count) => count.ToString("N0", Invariant);
 
+    public static string Whole(long value) => value.ToString(Invariant);
+
     /// <summary>Such as "1 step" or "1,200 steps".</summary>
     public static string Count(long count, string one, string? many = null) => $"{Count(count)} {(count == 1 ? one : many ?? one + "s")}";
 

@@ -32,8 +32,14 @@ internal static class Verdicts
     public static string Headline(Audit audit) =>
         audit.Limits.Count == 0 ? "The model has no limits to check." : audit.LimitViolations == 0 ? "No limit was broken." : "Limits were broken.";
 
+    public static IEnumerable<string> Lines(TrainingResult result) =>
+        [.. Warnings(result), .. Facts(result), .. result.System.Info.Keeps.Select(keep => Risk(result, keep))];
+
+    public static string Objective(TrainingResult result) =>
+        result.Plan.Loss is not null ? "custom loss weights" : result.Objective == SafeFbsde.Objective.Paper ? "the paper's loss" : "the expected cost";
+
     /// <summary>What the reader must know before any count: that nothing was enforced, or nothing checked.</summary>
-    public static IEnumerable<string> Warnings(TrainingResult result)
+    private static IEnumerable<string> Warnings(TrainingResult result)
     {
         ModelInfo info = result.System.Info;
         if (IgnoresRows(result))
@@ -51,7 +57,7 @@ internal static class Verdicts
         }
     }
 
-    public static IEnumerable<string> Facts(TrainingResult result)
+    private static IEnumerable<string> Facts(TrainingResult result)
     {
         ModelInfo info = result.System.Info;
         (Audit training, Audit test) = (result.Training, result.Test);

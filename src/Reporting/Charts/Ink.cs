@@ -1,0 +1,34 @@
+using ScottPlot;
+
+namespace SafeFbsde.Reporting.Charts;
+
+/// <summary>How a layer is drawn. The meanings differ in lightness and width too, for readers who see few colours.</summary>
+/// <param name="Color">Such as <c>#0b62b0</c>.</param>
+/// <param name="Opacity">From 0 to 1.</param>
+/// <param name="Width">In pixels; 0 fills the shape.</param>
+internal sealed record Ink(string Color, double Opacity, double Width)
+{
+    private const string Blue = "#0b62b0";
+
+    public static Ink Training { get; } = new("#6b7280", 0.4, 0.8);
+
+    public static Ink Worst { get; } = new("#e07b00", 1, 1.4);
+
+    public static Ink Test { get; } = new(Blue, 0.6, 1);
+
+    public static Ink Mean { get; } = new(Blue, 1, 2);
+
+    public static Ink Spread { get; } = new(Blue, 0.2, 0);
+
+    public static Ink Forbidden { get; } = new("#d92d20", 0.25, 0);
+
+    public bool Fills => Width == 0;
+
+    /// <summary>One of a family, whose hues go round the wheel. One alone is blue.</summary>
+    public static Ink Member(int index, int count, double width = 1) => new(
+        count == 1 ? Blue : ScottPlot.Color.FromHSL((float)((0.58 + ((double)index / count)) % 1), 0.75f, index % 2 == 0 ? 0.36f : 0.44f).ToHex(),
+        0.7,
+        width);
+
+    public Color ToColor() => ScottPlot.Color.FromHex(Color).WithAlpha(Opacity);
+}

@@ -1,0 +1,30 @@
+namespace SafeFbsde.Reporting.Figures;
+
+/// <summary>Asks the generated code whether some of the limits are broken at a made-up state.</summary>
+internal sealed class LimitProbe(Run run, Func<LimitInfo, bool> chosen)
+{
+    private readonly double[] _slack = new double[run.Info.Limits.Count];
+
+    /// <summary>The indices of the limits chosen. One that reads no state has no place in a picture of the states.</summary>
+    public int[] Limits { get; } =
+        [.. run.Info.Limits.Index().Where(limit => limit.Item.States.Count > 0 && chosen(limit.Item)).Select(limit => limit.Index)];
+
+    public double[] State { get; } = run.Result.System.Start();
+
+    public bool Moves => Limits.Any(limit => run.Info.Limits[limit].MovesWithTime);
+
+    /// <summary>As in the audit, a limit that cannot be evaluated is not met.</summary>
+    public bool IsBroken(double t)
+    {
+        run.Terms.Limits(t, State, _slack);
+        foreach (int limit in Limits)
+        {
+            if (!(_slack[limit] >= 0))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+}

@@ -1,0 +1,54 @@
+using SafeFbsde.Reporting.Charts;
+using SafeFbsde.Training;
+
+namespace SafeFbsde.Reporting.Figures;
+
+/// <summary>The trajectories that a run kept. A column is a state, or after the states a control.</summary>
+internal sealed class Run(TrainingResult result)
+{
+    private readonly PathGrid _grid = result.History.Grid;
+
+    public TrainingResult Result => result;
+
+    public ModelInfo Info => result.System.Info;
+
+    public ScalarTerms Terms { get; } = result.System.CreateScalarTerms();
+
+    public int Points => _grid.Points;
+
+    public Extent Horizon => new(0, Time(Points - 1));
+
+    public float[][] Training => result.History.Samples;
+
+    public float[] Worst => result.History.Worst;
+
+    public TestPaths Test => result.TestPaths;
+
+    /// <summary>Such as <c>px</c> for <c>px[2]</c>.</summary>
+    public static string Family(string name) => name.Split('[')[0];
+
+    public string Name(int column) => column < Info.States.Count ? Info.States[column] : Info.Controls[column - Info.States.Count];
+
+    public double Time(int point) => _grid.Time(point);
+
+    public double Value(float[] path, int point, int column) => path[(point * _grid.Columns) + column];
+
+    public Point[] Series(Func<int, double> value) => [.. Enumerable.Range(0, Points).Select(point => new Point(Time(point), value(point)))];
+
+    public Point[] Series(float[] path, int column) => Series(point => Value(path, point, column));
+
+    public Point[] Track(float[] path, (int X, int Y) pair) =>
+        [.. Enumerable.Range(0, Points).Select(point => new Point(Value(path, point, pair.X), Value(path, point, pair.Y)))];
+
+    /// <summary>Returns false if the trajectory had stopped being finite by then.</summary>
+    public bool TryGetState(float[] path, int point, Span<double> state)
+    {
+        bool finite = true;
+        for (int i = 0; i < state.Length; i++)
+        {
+            finite &= double.IsFinite(state[i] = Value(path, point, i));
+        }
+
+        return finite;
+    }
+}

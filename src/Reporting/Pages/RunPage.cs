@@ -1,0 +1,124 @@
+using SafeFbsde.Reporting.Charts;
+using SafeFbsde.Reporting.Figures;
+using static SafeFbsde.Reporting.Markup;
+using static SafeFbsde.Reporting.Pages.Parts;
+
+namespace SafeFbsde.Reporting.Pages;
+
+/// <summary>The report of one run.</summary>
+internal sealed class RunPage(Run run)
+{
+    public const int MostPlanes = 4;
+
+    private const int MostSingles = 18, FewestSingles = 3, MostFamilies = 9;
+
+    private readonly TrainingResult _result = run.Result;
+    private readonly ModelInfo _info = run.Info;
+
+    public string Write() => Page(_info.Name, Tag($"""
+        <section class="verdict {Verdicts.ToneOf(_result).ToString().ToLowerInvariant()}"><h2>{Verdicts.Headline(_result)}</h2>
+        <ul>{Verdicts.Lines(_result).Select(line => Tag($"<li>{line}</li>"))}</ul><small>{Verdicts.Caveat}</small></section>
+        {Section("Conflicts", Tables.Conflicts(run))}
+        {Section("Paths in the plane", Planes())}
+        {Section("States", OverTime(0, _info.States.Count, "state"))}
+        {Section("Limits and barriers", Limits())}
+        {Section("Controls", OverTime(_info.States.Count, _info.Controls.Count, "control"))}
+        {Section("Learning", Learning())}
+        {Section("What each keep promises", Formulas.Keeps(_result))}
+        {Section("Derived formulas", Formulas.All(_info))}
+        {Section("This run", Tables.Settings(_result))}
+        """));
+
+    private (Ink, string) TrainingKey => (Ink.Training, $"{Say.Count(run.Training.Length, "training trajectory", "training trajectories")}, first to last");
+
+    private (Ink, string) WorstKey => (Ink.Worst, $"the worst in training ({WorstMeans}, iteration {Say.Count(_result.History.WorstIteration)})");
+
+    private string WorstMeans => _result.Training.NonFinite > 0 ? "not finite"
+        : _info.Limits.Count > 0 ? "least slack"
+        : _info.Constraints.Count > 0 ? "least h"
+        : "greatest cost";
+
+    private static (Ink, string)[] ForbiddenKey(bool shown) => shown ? [(Ink.Forbidden, "forbidden")] : [];
+
+    private IEnumerable<Markup> Planes()
+    {
+        Plane[] planes = [.. Plane.Of(run).Take(MostPlanes + 1)];
+        foreach (Plane plane in planes.Take(MostPlanes))
+        {
+            yield return Legend([(Ink.Training, "training"), WorstKey, (Ink.Test, "test, a colour for each body"), .. ForbiddenKey(plane.IsShaded)]);
+            yield return Player(run, Tag($"""<div class="row">{Figure.Of(plane.Training())}{Figure.Of(plane.Test())}</div>"""));
+            yield return Paragraph("Rings mark the starts. The discs follow the worst training trajectory and the first test trajectory." +
+                (plane.Spacing > 0 ? $" They are {Say.Number(plane.Spacing, 3)} wide, so two of them touch at their limit." : ""));
+        }
+
+        if (planes.Length > MostPlanes)
+        {
+            yield return Paragraph($"Only the first {MostPlanes} planes are drawn.");
+        }
+    }
+
+    private IEnumerable<Markup> OverTime(int first, int count, string kind)
+    {
+        if (count == 0)
+        {
+            yield break;
+        }
+
+        int[] columns = [.. Enumerable.Range(first, count)];
+        int[][] families = [.. columns.GroupBy(column => Run.Family(run.Name(column))).Select(family => family.ToArray())];
+        int[] singles = count <= MostSingles ? columns : Telling(families);
+        Chart[] charts = [.. singles.Select(column => TimeCharts.Single(run, column))];
+        yield return Legend(
+        [
+            TrainingKey, WorstKey, (Ink.Mean, $"mean of {Say.Count(run.Test.Count)} in test"), (Ink.Spread, "± 2 standard deviations"),
+            .. ForbiddenKey(charts.Any(chart => chart.Forbidden is not null)),
+        ]);
+        yield return Grid(charts);
+        if (singles.Length < count)
+        {
+            int[][] shown = [.. families.Where(family => family.Length > 1).Take(MostFamilies)];
+            yield return Paragraph($"Those are {singles.Length} of the {Say.Count(count, kind)}." +
+                (shown.Length > 0 ? " Below, each line is one member of a family, along the first test trajectory." : ""));
+            yield return Grid(shown.Select(family => TimeCharts.Family(run, family)));
+        }
+
+        if (run.Points <= _info.Steps)
+        {
+            yield return Paragraph($"The lines join {run.Points} of the {Say.Count(_info.Steps + 1)} times. The counts use every one.");
+        }
+    }
+
+    /// <summary>Of many columns, one from each family, and then others: first those whose own limits came closest to breaking.</summary>
+    private int[] Telling(int[][] families)
+    {
+        ILookup<int, double> slacks = _info.Limits.Index().Where(limit => limit.Item.States.Count == 1).ToLookup(
+            limit => limit.Item.States[0], limit => Math.Min(_result.Training.Limits[limit.Index].Closest, _result.Test.Limits[limit.Index].Closest));
+        double Slack(int column) => slacks[column].DefaultIfEmpty(double.PositiveInfinity).Min();
+        return
+        [
+            .. families.SelectMany(family => family.OrderBy(Slack).Index()).OrderBy(member => member.Index).ThenBy(member => Slack(member.Item))
+                .Take(Math.Clamp(families.Length, FewestSingles, MostSingles)).Select(member => member.Item).Order(),
+        ];
+    }
+
+    private IEnumerable<Markup> Limits()
+    {
+        if (_info.Limits.Count > 0)
+        {
+            yield return Paragraph("Slack is the distance inside a limit, in the units of its expression. It is negative where the limit is broken.");
+            yield return Tables.Limits(_result);
+        }
+
+        if (SlackCharts.Limits(run).Concat(SlackCharts.Barriers(run)).ToList() is { Count: > 0 } charts)
+        {
+            yield return Legend(TrainingKey, WorstKey, (Ink.Test, $"{run.Test.Samples.Length} in test"), (Ink.Forbidden, "below zero"));
+            yield return Grid(charts);
+        }
+    }
+
+    private IEnumerable<Markup> Learning() =>
+    [
+        Legend((Ink.Test, "mean cost of each batch"), (Ink.Worst, "learned V(x0, 0)")),
+        Grid([LearningCharts.Cost(run), LearningCharts.Loss(run)]),
+    ];
+}

@@ -1,0 +1,74 @@
+using SafeFbsde.Reporting.Figures;
+using static SafeFbsde.Reporting.Markup;
+using static SafeFbsde.Reporting.Pages.Parts;
+using static SafeFbsde.Reporting.Say;
+
+namespace SafeFbsde.Reporting.Pages;
+
+/// <summary>The numbers behind the verdict.</summary>
+internal static class Tables
+{
+    private const int Closest = 6;
+
+    /// <summary>The limits that came closest are never folded away.</summary>
+    public static Markup Limits(TrainingResult result)
+    {
+        string[] headings = ["Limit", "Broken in training", "Broken in test", "Least slack in training", "Least slack in test"];
+        object[][] rows =
+        [
+            .. result.Training.Limits.Zip(result.Test.Limits)
+                .OrderByDescending(limit => limit.First.Violations + limit.Second.Violations)
+                .ThenBy(limit => Math.Min(limit.First.Closest, limit.Second.Closest))
+                .Select(limit => new object[]
+                {
+                    limit.First.Name, Alarm(limit.First.Violations, Share(limit.First.Violations, result.Training.Trajectories)),
+                    Alarm(limit.Second.Violations, Share(limit.Second.Violations, result.Test.Trajectories)),
+                    Number(limit.First.Closest), Number(limit.Second.Closest),
+                }),
+        ];
+        return Table(headings, rows, Closest);
+    }
+
+    public static IEnumerable<Markup> Conflicts(Run run)
+    {
+        object[][] rows =
+        [
+            .. new[] { ("test", run.Result.Test), ("training", run.Result.Training) }.SelectMany(audit =>
+                audit.Item2.Conflicts.OrderByDescending(conflict => conflict.Steps).Select(conflict => new object[]
+                {
+                    conflict.Name, audit.Item1, Count(conflict.Steps), Verdicts.When(conflict), Span(run, conflict),
+                })),
+        ];
+        return rows.Length == 0 ? [] :
+        [
+            Paragraph("At these steps no control met every constraint, so the control of least violation was used, within the control limits. " +
+                "To remove a conflict, relax one of its parties, or lower a keep's rate so that it acts earlier."),
+            Table(["Took part", "In", "Steps", "When", $"0 to {Number(run.Horizon.High)} s"], rows, 2 * Closest),
+        ];
+    }
+
+    public static IEnumerable<Markup> Settings(TrainingResult result)
+    {
+        ModelInfo info = result.System.Info;
+        yield return Paragraph(
+            $"{Count(result.Iterations, "iteration")} of {Count(result.Batch, "trajectory", "trajectories")}, each of " +
+            $"{Count(info.Steps, "step")} of {Number(info.StepSize)} s. The {result.Engine} engine took {Number(result.MillisecondsPerIteration, 3)} ms " +
+            $"an iteration (the median). Trained on {Verdicts.Objective(result)} with seed {Whole(result.Seed)}, " +
+            $"rate {Number(result.Plan.LearningRate)} and hidden {Count(result.Plan.Hidden)}.");
+        if (info.Parameters.Count > 0)
+        {
+            yield return Folded("Parameters, as trained", Table(["Parameter", "Value"], info.Parameters.Select((name, i) =>
+                new object[] { name, result.System.ParameterValues[i] })));
+        }
+
+        yield return Folded("Final state in test", Table(["State", "Mean", "Standard deviation"], result.Test.FinalState.Select(state =>
+            new object[] { state.Key, Number(state.Value.Mean), Number(state.Value.Std) })));
+        yield return Folded("The model", Tag($"<pre>{info.Source}</pre>"));
+    }
+
+    private static Markup Span(Run run, ConflictAudit conflict)
+    {
+        (double from, double to) = (run.Horizon.ShareOf(conflict.FirstTime), run.Horizon.ShareOf(conflict.LastTime + run.Info.StepSize));
+        return Tag($"""<span class="span"><i style="margin-left:{100 * from:0.#}%;width:{100 * (to - from):0.#}%"></i></span>""");
+    }
+}
