@@ -1,0 +1,56 @@
+using System.Runtime.Loader;
+using Microsoft.CodeAnalysis;
+using Microsoft.CodeAnalysis.CSharp;
+using Microsoft.CodeAnalysis.Emit;
+using SafeFbsde.Generator.Emit.CSharp;
+
+namespace SafeFbsde.Cli.Compiling;
+
+/// <summary>Compiles generated C# against the assemblies that this process runs on, and loads it.</summary>
+internal sealed class InMemoryCompiler
+{
+    private static readonly string[] Needed =
+    [
+        "System.Private.CoreLib", "System.Runtime", "System.Collections", "System.Linq", "System.Memory", "System.Numerics.Vectors",
+        "SafeFbsde.Runtime",
+    ];
+
+    private static readonly string[] NeededForTorch = ["netstandard", "SafeFbsde.Torch", "TorchSharp"];
+
+    private readonly Task<CSharpCompilation> _empty;
+
+    /// <summary>Starts the C# compiler on another core, to overlap its start-up with the derivation.</summary>
+    public InMemoryCompiler(bool withTorch) => _empty = Task.Run(() =>
+    {
+        CSharpCompilation empty = Empty(withTorch ? [.. Needed, .. NeededForTorch] : Needed);
+        _ = Task.Run(() => Emit(empty, "class Warm : System.Exception { double M(System.Span<double> x) => x[0] = System.Math.Sin(x[1] * 2); }"));
+        return empty;
+    });
+
+    public SdeSystem Load(IEnumerable<GeneratedFile> files, ClassName name)
+    {
+        using MemoryStream image = Emit(_empty.GetAwaiter().GetResult(), [.. files.Select(file => file.Text)]);
+        Type type = new AssemblyLoadContext(name.Name).LoadFromStream(image).GetType(name.FullName, throwOnError: true)!;
+        return (SdeSystem)Activator.CreateInstance(type)!;
+    }
+
+    private static CSharpCompilation Empty(string[] assemblies) => CSharpCompilation.Create(
+        "UserModel",
+        references: ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator)
+            .Where(path => assemblies.Contains(Path.GetFileNameWithoutExtension(path)))
+            .Select(path => MetadataReference.CreateFromFile(path)),
+        options: new CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary, optimizationLevel: OptimizationLevel.Release));
+
+    private static MemoryStream Emit(CSharpCompilation empty, params string[] sources)
+    {
+        // Nullable analysis and doc comments only give warnings, and are a good part of the time.
+        CSharpParseOptions options = new CSharpParseOptions(LanguageVersion.Latest, DocumentationMode.None)
+            .WithFeatures([KeyValuePair.Create("run-nullable-analysis", "never")]);
+        var image = new MemoryStream();
+        EmitResult result = empty.AddSyntaxTrees(sources.Select(source => CSharpSyntaxTree.ParseText(source, options))).Emit(image);
+        image.Position = 0;
+        return result.Success ? image : throw new InvalidOperationException(
+            "The generated code does not compile, which is a fault in SafeFbsde. Please report it with the model. " +
+            result.Diagnostics.First(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error));
+    }
+}

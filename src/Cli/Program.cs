@@ -1,0 +1,45 @@
+using System.CommandLine;
+using System.Text;
+using SafeFbsde.Cli.Explain;
+using SafeFbsde.Cli.Training;
+
+namespace SafeFbsde.Cli;
+
+/// <summary>The <c>safefbsde</c> tool.</summary>
+internal static class Program
+{
+    /// <summary>Results go to <paramref name="output"/>, and messages to <paramref name="messages"/>.</summary>
+    /// <returns>One of <see cref="Exit"/>.</returns>
+    public static int Run(string[] args, TextWriter output, TextWriter messages, CancellationToken cancellation = default)
+    {
+        var context = new Context(output, messages, cancellation);
+        var root = new RootCommand(
+            "Derives the calculus of a noisy control system from its equations, trains a controller inside its limits, and measures " +
+            "how safe it is. Exit status: 0 done, 1 the run failed, 2 bad input.")
+        {
+            new ExplainCommand(context),
+            new TrainCommand(context),
+            new EvaluateCommand(context),
+        };
+
+        // Without this, a path that starts with @ would be read as a file of arguments.
+        ParseResult parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var streams = new InvocationConfiguration { Output = output, Error = messages, EnableDefaultExceptionHandler = false };
+        return Exit.Guard(messages, "", () => parsed.Errors.Count == 0 ? parsed.Invoke(streams) : throw Misuse(parsed));
+    }
+
+    private static int Main(string[] args)
+    {
+        Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        return Run(args, Console.Out, Console.Error);
+    }
+
+    private static InputException Misuse(ParseResult parsed)
+    {
+        Command command = parsed.CommandResult.Command;
+        string advice = command is RootCommand
+            ? $"The commands are {string.Join(", ", command.Subcommands.Select(known => known.Name))}. See 'safefbsde --help'."
+            : $"See 'safefbsde {command.Name} --help'.";
+        return new InputException(string.Join(" ", [.. parsed.Errors.Select(error => error.Message), advice]));
+    }
+}

@@ -1,0 +1,50 @@
+using System.CommandLine;
+using SafeFbsde.Cli.Arguments;
+using SafeFbsde.Cli.Compiling;
+using SafeFbsde.Reporting;
+
+namespace SafeFbsde.Cli.Training;
+
+/// <summary><c>safefbsde evaluate</c>: an audit of a stored policy.</summary>
+internal sealed class EvaluateCommand : Command
+{
+    private static readonly EvaluationOptions Defaults = new();
+
+    private readonly Argument<string> _run = Flags.Run();
+    private readonly Option<int?> _trajectories = Flags.Count("--trajectories", $"How many to run; {Defaults.Trajectories} by default. Memory does not depend on it.");
+    private readonly Option<long?> _seed = Flags.Seed("Picks the noise, which is never that of training; 0 by default.");
+    private readonly Assignments _set = new("--set", "Parameter values for the simulated plant. The controller keeps those that it was trained at.");
+    private readonly Option<bool> _json = new("--json") { Description = "Print the audit as JSON." };
+    private readonly Option<int?> _threads = Flags.Threads();
+    private readonly Option<bool> _mpi = Flags.Mpi();
+
+    public EvaluateCommand(Context context)
+        : base("evaluate", "Run a trained policy on fresh noise, and count the trajectories that break a limit.")
+    {
+        Add(_run);
+        Array.ForEach<Option>([_trajectories, _seed, _set, _json, _threads, _mpi], Add);
+        SetAction(parsed => Job.Run(context, parsed.GetValue(_mpi), job => Run(parsed, job)));
+    }
+
+    private void Run(ParseResult parsed, Job job)
+    {
+        var policy = Policy.Load(parsed.GetRequiredValue(_run), job.Cluster);
+        SdeSystem plant = policy.Configure(ModelSource.Of(policy, job.Messages).Compile());
+        _set.Apply(parsed, plant);
+        var options = new EvaluationOptions
+        {
+            Trajectories = parsed.GetValue(_trajectories) ?? Defaults.Trajectories,
+            Seed = parsed.GetValue(_seed) ?? Defaults.Seed,
+            Threads = parsed.GetValue(_threads),
+            Cluster = job.Cluster,
+        };
+
+        Audit audit;
+        using (ConsoleProgress? progress = job.Leads ? new ConsoleProgress() : null)
+        {
+            audit = policy.Evaluate(plant, options, progress?.Evaluation(options.Trajectories), job.Cancellation);
+        }
+
+        job.Output.WriteLine(parsed.GetValue(_json) ? audit.ToJson().TrimEnd() : Report.Verdict(audit));
+    }
+}

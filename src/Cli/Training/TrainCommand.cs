@@ -1,0 +1,127 @@
+using System.CommandLine;
+using System.Runtime.CompilerServices;
+using SafeFbsde.Cli.Arguments;
+using SafeFbsde.Cli.Compiling;
+using SafeFbsde.Reporting;
+using SafeFbsde.Runs;
+using SafeFbsde.Torch;
+
+namespace SafeFbsde.Cli.Training;
+
+/// <summary><c>safefbsde train</c>: from a model file to a run folder.</summary>
+internal sealed class TrainCommand : Command
+{
+    private const string ReportFile = "report.html";
+
+    private readonly Argument<string> _model = Flags.Model();
+    private readonly Option<string> _out = new("--out") { Description = "The run folder: new, or empty.", HelpName = "DIR", Required = true };
+    private readonly Option<string?> _engine = Flags.Choice("--engine", "fused (the default) is managed SIMD code; torch needs libtorch.", "fused", "torch");
+    private readonly Option<string?> _objective = Flags.Choice("--objective", "The expected cost (the default), or the paper's loss.", "cost", "paper");
+    private readonly Option<bool> _unsafe = new("--unsafe") { Description = "Ignore every barrier and keep, for comparison. They are still audited." };
+    private readonly Option<long?> _seed = Flags.Seed("Picks the initial weights and the noise; 0 by default.");
+    private readonly Option<int?> _iterations = Flags.Count("--iterations", "The number of updates, instead of the model's.");
+    private readonly Option<int?> _batch = Flags.Count("--batch", "The trajectories in each update, instead of the model's.");
+    private readonly Option<int?> _threads = Flags.Threads();
+    private readonly Assignments _set = new("--set", "Parameter values, instead of the model's.");
+    private readonly Option<bool> _resume = new("--resume") { Description = "Go on from the folder's checkpoint with the flags it began with, or start if it has none." };
+    private readonly Option<bool> _overwrite = new("--overwrite") { Description = "Replace the run in the folder. Other files there are kept." };
+    private readonly Option<bool> _noReport = new("--no-report") { Description = $"Do not write {ReportFile}." };
+    private readonly Option<bool> _mpi = Flags.Mpi();
+
+    public TrainCommand(Context context)
+        : base("train", "Train a controller, test it on fresh noise, and write the policy, a summary and a report. Ctrl-C saves and stops.")
+    {
+        Add(_model);
+        Array.ForEach<Option>([_out, _engine, _objective, _unsafe, _seed, _iterations, _batch, _threads, _set, _resume, _overwrite, _noReport, _mpi], Add);
+        SetAction(parsed => Job.Run(context, parsed.GetValue(_mpi), job => Run(parsed, job)));
+    }
+
+    /// <summary>Apart, so that a run on the fused engine never loads TorchSharp.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static TorchEngine Torch()
+    {
+        Libtorch.Load();
+        return new TorchEngine();
+    }
+
+    private void Run(ParseResult parsed, Job job)
+    {
+        string folder = parsed.GetRequiredValue(_out);
+        using RunFolder run = Open(parsed, job, folder);
+        if (run.Iteration > 0)
+        {
+            job.Messages.WriteLine($"Resuming after iteration {run.Iteration} of {run.Iterations}.");
+        }
+
+        TrainingResult result = Train(run, job);
+        job.Output.WriteLine(Report.Verdict(result));
+        bool report = job.Leads && !parsed.GetValue(_noReport);
+        if (report)
+        {
+            run.WriteFile(ReportFile, Report.Html(result));
+        }
+
+        job.Messages.WriteLine($"Saved in {folder}." + (report ? $" Open {Path.Join(folder, ReportFile)} to see it." : ""));
+    }
+
+    private static TrainingResult Train(RunFolder run, Job job)
+    {
+        using ConsoleProgress? progress = job.Leads ? new ConsoleProgress() : null;
+        using var interruption = new Interruption(job.Cancellation);
+        try
+        {
+            return run.Train(progress, interruption.Token);
+        }
+        catch (OperationCanceledException)
+        {
+            throw new OperationCanceledException(
+                $"Stopped after iteration {run.Iteration} of {run.Iterations}, and saved. Add --resume to the same command to go on.");
+        }
+    }
+
+    private RunFolder Open(ParseResult parsed, Job job, string folder)
+    {
+        (bool resume, bool overwrite) = (parsed.GetValue(_resume), parsed.GetValue(_overwrite));
+        if (resume && overwrite)
+        {
+            throw new InputException("--resume keeps the run in the folder, and --overwrite replaces it. Give one.");
+        }
+
+        StoredRun? stored = resume ? StoredRun.Read(folder, job.Cluster) : null;
+        bool torch = (parsed.GetValue(_engine) ?? stored?.Engine) == "torch";
+        var options = new TrainingOptions
+        {
+            Engine = torch ? Torch() : Engine.Fused,
+            Objective = parsed.GetValue(_objective) == "paper" ? Objective.Paper : Objective.Cost,
+            Unsafe = parsed.GetValue(_unsafe),
+            Seed = parsed.GetValue(_seed) ?? 0,
+            Iterations = parsed.GetValue(_iterations),
+            Batch = parsed.GetValue(_batch),
+            Threads = parsed.GetValue(_threads),
+            Cluster = job.Cluster,
+        };
+
+        SdeSystem system = ModelSource.Of(parsed.GetRequiredValue(_model), job.Messages).Compile(torch);
+        if (stored is not null)
+        {
+            // The library takes an option at its default as not given, so only here can these two be seen to contradict the run.
+            RequireSame(parsed, _seed, options.Seed == stored.Plan.Seed, $"{stored.Plan.Seed}", folder);
+            RequireSame(parsed, _objective, options.Objective == stored.Plan.Objective, $"{stored.Plan.Objective}".ToLowerInvariant(), folder);
+            if (ModelText.Same(stored.Model.Source, system.Info.Source))
+            {
+                stored.Parameters.ToList().ForEach(parameter => system[parameter.Key] = parameter.Value);
+            }
+        }
+
+        _set.Apply(parsed, system);
+        return resume ? RunFolder.Resume(folder, system, options) : RunFolder.Create(folder, system, options, overwrite);
+    }
+
+    private static void RequireSame(ParseResult parsed, Option option, bool same, string stored, string folder)
+    {
+        if (!same && parsed.GetResult(option) is not null)
+        {
+            throw new InputException($"The run in '{folder}' began with {option.Name} {stored}. Leave the option out to resume, or train in another folder.");
+        }
+    }
+}
