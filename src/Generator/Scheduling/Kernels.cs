@@ -30,7 +30,7 @@ internal sealed class Kernels(Derivation derivation)
         {
             foreach (Entry entry in _model.Actuation[i])
             {
-                q[entry.Column] += entry.Value * _graph.Variable("vx", i, "vx_" + _model.States[i].Variable.Name, Uses.ValueGradient);
+                q[entry.Column] += entry.Value * ValueGradient(_model, i);
             }
         }
 
@@ -99,6 +99,9 @@ internal sealed class Kernels(Derivation derivation)
         [.. _model.Starts.Select((start, i) => new Unit([new("mean", i, start.Mean), new("spread", i, start.Spread)]))]);
 
     public Kernel Requirements() => Vector(nameof(Requirements), [], "met", _model.Requirements.Select(requirement => requirement.Met));
+
+    public static Expr ValueGradient(Model model, int state) =>
+        model.Graph.Variable("vx", state, "vx_" + model.States[state].Variable.Name, Uses.ValueGradient);
 
     public static Kernel Vector(string name, string[] inputs, string array, IEnumerable<Expr> values)
     {

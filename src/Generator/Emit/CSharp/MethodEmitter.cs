@@ -25,7 +25,7 @@ internal sealed class MethodEmitter(CodeWriter code, Dialect dialect, IndexTable
             code.Open($"{header}({parameters})");
         }
 
-        Document(schedule, formulas);
+        Document(code, schedule.Operations, "operation", formulas);
         Begin($"{modifiers} void {schedule.Name}");
         foreach (Output cleared in schedule.Cleared)
         {
@@ -81,9 +81,10 @@ internal sealed class MethodEmitter(CodeWriter code, Dialect dialect, IndexTable
         _ => $"ReadOnlySpan<{dialect.Type}> {name}",
     };
 
-    private void Document(Schedule schedule, IReadOnlyList<string> formulas)
+    /// <summary>A method's doc comment: how many of some unit it takes, and its formulas.</summary>
+    public static void Document(CodeWriter code, long count, string unit, IReadOnlyList<string> formulas)
     {
-        code.Gap().Line($"/// <summary>{schedule.Operations} operation{(schedule.Operations == 1 ? "" : "s")}.</summary>");
+        code.Gap().Line($"/// <summary>{count} {unit}{(count == 1 ? "" : "s")}.</summary>");
         if (formulas.Count > 0)
         {
             code.Line("/// <remarks><code>");

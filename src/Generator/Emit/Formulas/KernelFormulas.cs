@@ -26,6 +26,10 @@ internal sealed class KernelFormulas(Derivation derivation)
         nameof(Kernels.BarrierDerivatives) => Lines(Rows(_sheet.Derivatives)),
         nameof(Kernels.Chains) => Lines(Rows(row => row.Chain is null ? [] : Worksheet.Chain(row))),
         nameof(Kernels.ControlWeight) => Lines(_sheet.ControlWeight),
+        "Velocity" => ["velocity = f + G u", .. Lines(_sheet.Drift.Concat(_sheet.Actuation))],
+        "Shock" => ["shock = Sigma dw", .. Lines(_sheet.Diffusion)],
+        "Barriers" => Lines(Rows(row => [Worksheet.Chain(row).Last()])),
+        "RunningCost" => Lines(_sheet.Running),
         _ => kernel.EndsWith("Adjoint", StringComparison.Ordinal) ? [$"input adjoints += (Jacobian of {kernel.Replace("Adjoint", "")})' output adjoints"] : [],
     };
 

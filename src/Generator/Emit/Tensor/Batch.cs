@@ -1,0 +1,31 @@
+using SafeFbsde.Generator.Algebra;
+
+namespace SafeFbsde.Generator.Emit.Tensor;
+
+/// <summary>One value: a column of a batch, or with no batch a constant.</summary>
+internal sealed record Member(Expr Node, Batch? Batch = null, int Column = 0);
+
+/// <summary>A run of a sum's operands that have one sign and lie in one batch.</summary>
+internal readonly record struct Run(bool IsNegative, int Length);
+
+/// <summary>Values of one shape, such as a family's. They are the columns of one tensor, and one operation computes them all.</summary>
+/// <param name="id">Its place in the order of computing.</param>
+/// <param name="sample">A node with the operation, or a variable of the family.</param>
+/// <param name="runs">For a sum, how its operands fall into runs; otherwise null.</param>
+internal sealed class Batch(int id, Expr sample, Run[]? runs = null)
+{
+    public int Id { get; } = id;
+
+    public Expr Sample { get; } = sample;
+
+    public Run[]? Runs { get; } = runs;
+
+    /// <summary>Each column's operands. Those at one position are all constants, or all in one batch.</summary>
+    public List<Member[]> Columns { get; } = [];
+
+    public Member Add(Expr node, params Member[] operands)
+    {
+        Columns.Add(operands);
+        return new Member(node, this, Columns.Count - 1);
+    }
+}
