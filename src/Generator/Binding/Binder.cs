@@ -37,6 +37,11 @@ internal sealed class Binder
         TaskBinder.Bind(binder);
         LimitBinder.Bind(binder);
         CostBinder.Bind(binder);
+        if (faults.HasErrors)
+        {
+            UnknownNames.Report(binder);
+        }
+
         return binder.Model;
     }
 

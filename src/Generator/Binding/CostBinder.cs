@@ -49,7 +49,7 @@ internal static class CostBinder
                 throw new FaultException(
                     Rule.NotQuadratic, place,
                     $"The weight R of control '{control.Name}' depends on '{model.Graph.VariablesIn(varying, Uses.Dynamic)[0].Name}', " +
-                    "but may depend on parameters only. Rescale the control so that its weight is constant.");
+                    "but may depend on parameters only. Take that factor off the control's square, or rescale the control.");
             }
         }
 

@@ -63,6 +63,7 @@ internal sealed class DynamicsBinder(Binder binder)
 
             given[states[0]] = equation;
             Extract(states[0], _evaluator.Evaluate(equation.Rate, scope), equation.Rate.Place);
+            WarnOfStep(equation.Rate);
         });
 
         // A family whose equation failed part of the way is not also missing, nor is anything when a name was misspelt.
@@ -80,6 +81,24 @@ internal sealed class DynamicsBinder(Binder binder)
         }
     }
 
+    /// <summary>Looks for a term such as mu*x*dt, copied from a differential by someone who has declared dt for the horizon.</summary>
+    private void WarnOfStep(Node rate)
+    {
+        foreach (Node term in rate is ChainNode { Signs: [{ Text: "+" or "-" }, ..] } sum ? sum.Operands : [rate])
+        {
+            IEnumerable<Node> factors = term is ChainNode { Signs: [{ Text: "*" or "/" }, ..] } product
+                ? product.Operands.Where((_, i) => i == 0 || product.Signs[i - 1].Is("*"))
+                : [];
+            if (factors.FirstOrDefault(factor => factor is NameNode { Name: "dt" }) is { } step &&
+                _evaluator.Symbols.Find("dt")?.Keyword is "const" or "param")
+            {
+                binder.Faults.Add(
+                    Rule.StepInRate, step.Place,
+                    "An equation gives a rate, and the solver multiplies it by the step. Leave 'dt' out, or rename it if it is meant.");
+            }
+        }
+    }
+
     private void Extract(int state, Expr rate, Place place)
     {
         if (Degree.In(rate, Inputs) > 1)
@@ -89,7 +108,8 @@ internal sealed class DynamicsBinder(Binder binder)
             string names = Phrases.List(inputs.Where(input => (input.Kind & culprit) != 0).Select(input => input.Name));
             throw new FaultException(Rule.NotAffine, place, $"The equation of {_model.States[state].Variable.Name} " + culprit switch
             {
-                Uses.Control => $"is not affine in the controls ({names}). Make the nonlinear term itself the control, or make the control a state and control its rate.",
+                Uses.Control => $"is not affine in the controls ({names}). Make the nonlinear term itself the control, or make the " +
+                    "control a state and control its rate. To saturate a control, declare it as in 'control u in [-1, 1]'.",
                 Uses.Noise => $"is not affine in the noise ({names}). Write it as (a function of the state)*noise.",
                 _ => $"multiplies a control by a noise ({names}). Noise may depend on the state only: make the control a state, and control its rate.",
             });

@@ -44,18 +44,21 @@ internal sealed class Evaluator
         throw new FaultException(Rule.Dependence, item.Node.Place, $"{what} cannot depend on {Describe(first)}. {remedy}");
     }
 
-    public Expr Constant(Item item, string what) => Evaluate(item, Uses.None, what, "Use numbers and names declared with 'const'.");
+    public Expr Constant(Item item, string what) =>
+        Evaluate(item, Uses.None, what, "Declare what it reads with 'const', which is fixed when the model is compiled.");
 
     public Expr Static(Item item, string what) => Evaluate(item, Uses.Parameter, what, "Use numbers, constants and parameters.");
 
     public int Whole(Item item, string what)
     {
         double value = Constant(item, what).Value, nearest = Math.Round(value);
-        return Math.Abs(value - nearest) < 1e-9 && Math.Abs(nearest) <= int.MaxValue
+        bool fits = Math.Abs(nearest) <= int.MaxValue;
+        return fits && Math.Abs(value - nearest) < 1e-9
             ? (int)nearest
             : throw new FaultException(
-                Math.Abs(nearest) > int.MaxValue ? Rule.TooLarge : Rule.Value, item.Node.Place,
-                $"{what} must be a whole number of at most {Limits.Text(int.MaxValue)}, but '{item.Node.Place.Text}' is {Phrases.Value(value)}. Change it.");
+                fits ? Rule.Value : Rule.TooLarge, item.Node.Place,
+                $"{what} must be {(fits ? "a whole number" : "at most " + Limits.Text(int.MaxValue))}, " +
+                $"but '{item.Node.Place.Text}' is {Phrases.Value(value)}. Change it.");
     }
 
     public Expr Evaluate(Node node, Scope? scope)
@@ -161,6 +164,12 @@ internal sealed class Evaluator
         if (value is null && call.Name is not ("t" or "pi") && Scope.Find(scope, call.Name) is null)
         {
             throw Symbols.UnknownFunction(call);
+        }
+
+        if (value is not null && call.Arguments is [NameNode { Name: "t" }])
+        {
+            throw new FaultException(
+                Rule.Shape, call.Place, $"'{call.Name}' is not a function. Leave out '(t)': a name stands for its present value.");
         }
 
         throw value is { Rank: > 0 }

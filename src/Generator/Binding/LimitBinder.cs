@@ -61,7 +61,15 @@ internal static class LimitBinder
                 Rule.Shape, statement.Body.Place, $"A {statement.Keyword} needs an inequality. Write 'x <= 1', 'x >= 0' or '0 <= x <= 1'.");
         }
 
-        Expr[] rising = [.. (chain.Signs[0].Text[0] == '<' ? chain.Operands : chain.Operands.Reverse()).Select(Value)];
+        Node[] written = [.. chain.Signs[0].Text[0] == '<' ? chain.Operands : chain.Operands.Reverse()];
+        Expr[] rising = [.. written.Select(Value)];
+        if (statement.Keyword == "keep" && rising is [{ Op: Op.Call, IsStatic: false } size, var most] && size.Function == Functions.Abs)
+        {
+            // abs(e) <= c is the same set as -c <= e <= c, whose two sides have no kink.
+            Expr inner = written[0] is CallNode { Name: "abs", Arguments: [var argument] } ? Value(argument) : size.A;
+            rising = [-most, inner, most];
+        }
+
         if (rising.Length == 2)
         {
             return [new Side("", rising[1] - rising[0])];

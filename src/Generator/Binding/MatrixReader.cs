@@ -4,7 +4,7 @@ using SafeFbsde.Generator.Syntax;
 
 namespace SafeFbsde.Generator.Binding;
 
-/// <summary>Reads a matrix with a row for each state: a list of rows, a plain list for one column, or <c>diag(...)</c>.</summary>
+/// <summary>Reads a matrix with a row for each state: a list of rows, a plain list for one column, a family or <c>diag(...)</c>.</summary>
 internal sealed class MatrixReader(Evaluator evaluator, MatrixStatement statement)
 {
     private readonly string _name = statement.Name.Text;
@@ -16,7 +16,7 @@ internal sealed class MatrixReader(Evaluator evaluator, MatrixStatement statemen
         int states = evaluator.Model.States.Count;
         var whole = new Item(statement.Value, null);
         CallNode? diagonal = statement.Value is CallNode { Name: "diag" } call && _name != "f" ? call : null;
-        List<Item> rows = diagonal is null ? evaluator.Lists.Entries(whole) ?? [whole] : evaluator.Lists.Arguments(diagonal, null);
+        List<List<Item>> rows = diagonal is null ? Rows(whole) : [.. evaluator.Lists.Arguments(diagonal, null).Select(List<Item> (item) => [item])];
         if (rows.Count != states)
         {
             throw Expander.WrongCount(
@@ -27,12 +27,12 @@ internal sealed class MatrixReader(Evaluator evaluator, MatrixStatement statemen
         var result = new IReadOnlyList<Entry>[states];
         for (int i = 0; i < states; i++)
         {
-            List<Item> entries = diagonal is null ? evaluator.Lists.Entries(rows[i]) ?? [rows[i]] : [rows[i]];
+            List<Item> entries = diagonal is null && rows[i] is [var row] ? evaluator.Lists.Entries(row) ?? rows[i] : rows[i];
             int width = diagonal is null ? entries.Count : states;
             if (width != (columns ??= Math.Min(width, Limits.Dimension)))
             {
                 throw Expander.WrongCount(
-                    diagonal?.Place ?? rows[i].Node.Place,
+                    diagonal?.Place ?? rows[i][0].Node.Place,
                     $"Row {i + 1} of {_name} has {Phrases.Count(width, "entry", "entries")}, but needs {columns}. " +
                     (columnNoun == "" ? "f is a plain list." : $"Give one for each {columnNoun}."));
             }
@@ -42,6 +42,16 @@ internal sealed class MatrixReader(Evaluator evaluator, MatrixStatement statemen
         }
 
         return (result, columns ?? 0);
+    }
+
+    /// <summary>Each row as it is written, or for a family with two indices, as its entries.</summary>
+    private List<List<Item>> Rows(Item whole)
+    {
+        List<Item> items = evaluator.Lists.Entries(whole) ?? [whole];
+        List<Member>? grid = whole.Node is NameNode { Indices.Count: 0 } name && evaluator.Symbols.Find(name.Name) is { Rank: 2 } family
+            ? family.Members
+            : null;
+        return [.. Enumerable.Range(0, items.Count).GroupBy(i => grid?[i].Name.Split(',')[0] ?? $"{i}", i => items[i]).Select(row => row.ToList())];
     }
 
     private Expr Value(Item entry) => evaluator.Evaluate(

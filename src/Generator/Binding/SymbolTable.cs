@@ -29,6 +29,8 @@ internal sealed class SymbolTable
 
     public Symbol? Find(string name) => _byName.TryGetValue(name, out Symbol? symbol) ? symbol : null;
 
+    public bool IsExcused(string name) => _excused.Contains(name);
+
     public FaultException Unknown(string name, Place place, Scope? scope)
     {
         if (!_excused.Add(name))
@@ -46,7 +48,7 @@ internal sealed class SymbolTable
             "i" or "j" or "k" => $"Add 'for {name} in 1..n' to the statement, or declare it.",
             _ when Functions.ByName.ContainsKey(name) => $"It is a function: write {name}(x).",
             _ when _byName.Keys.FirstOrDefault(other => Spelt(other) == Spelt(name)) is { } same => $"Did you mean '{same}'?",
-            _ => Phrases.Suggest(name, known, "Declare it with 'param', 'state', 'control', 'noise' or 'let'."),
+            _ => Phrases.Suggest(name, known, AsProduct(name) + "Declare it with 'param', 'state', 'control', 'noise' or 'let'."),
         };
         return new FaultException(Rule.UnknownName, place, $"'{place.Text.Split('[')[0]}' is not declared. {remedy}");
     }
@@ -59,12 +61,17 @@ internal sealed class SymbolTable
         }
 
         IEnumerable<string> known = Functions.ByName.Keys.Concat(["if", "sum"]).Concat(All.Where(symbol => symbol.IsFunction).Select(symbol => symbol.Name));
-        string remedy = Phrases.Suggest(call.Name, known, $"Define it with 'let {call.Name}(x) = ...'.");
+        string remedy = Recipes.For(call.Name) ?? Phrases.Suggest(call.Name, known, $"Define it with 'let {call.Name}(x) = ...'.");
         return new FaultException(Rule.UnknownFunction, call.NamePlace, $"'{call.NamePlace.Text}' is not a known function. {remedy}");
     }
 
     /// <summary>"theta" for θ.</summary>
     private static string Spelt(string name) => name is [>= 'α' and <= 'ω'] ? Phrases.Greek[name[0] - 'α'] : name;
+
+    /// <summary>A hint for mgl, where m, g and l are declared.</summary>
+    private string AsProduct(string name) => name.Length <= 8 && name.All(letter => Find(letter.ToString()) is not null)
+        ? $"If it is a product, write {string.Join("*", name.ToCharArray())}. "
+        : "";
 
     private void Declare(Declaration statement, Declared item)
     {

@@ -47,9 +47,8 @@ internal sealed class RowBuilder(Model model, FaultList faults)
     /// <summary>A psi + min(gamma (psi - m), (psi - m)/dt) &gt;= 0 on the last stage, so the next step's mean is at least m.</summary>
     private Row Keep(Limit limit, Side side)
     {
-        Expr dt = model.StepSize, gamma = Setting(limit, "gamma", DefaultKeepGamma);
-
-        // A stage that may fall by more than itself in one step could pass zero.
+        // A stage that may fall by more than itself in one step could pass zero, so both rates stop at 1/dt.
+        Expr dt = model.StepSize, gamma = Functions.Min.Of(Setting(limit, "gamma", DefaultKeepGamma), 1 / dt);
         Expr rate = Functions.Min.Of(Setting(limit, "rate", DefaultRate), limit.Settings.ContainsKey("rate") ? 1 / dt : 1 / dt / 2);
         Expr z = Functions.TailQuantile.Of(Setting(limit, "risk", Number.Parse("1e-6")) / _graph.Literal(Number.Of((double)model.Steps * _keptSides)));
         List<ItoTerms> stages = Stages(side.Slack, stage => stage.Uncontrolled + (rate * (stage.H - EarlyMargin(limit, stage, rate, z))))
@@ -120,17 +119,30 @@ internal sealed class RowBuilder(Model model, FaultList faults)
         return squares.IsStatic ? length : Simplify.Select(Simplify.LessOrEqual(squares, _graph.Zero), _graph.Zero, length);
     }
 
-    /// <summary>A kink matters where noise crosses it, or where the chain differentiates it a second time.</summary>
+    /// <summary>
+    /// A kink matters where noise crosses it, or where the chain differentiates it a second time. A switch in time may be a jump,
+    /// which no derivative sees.
+    /// </summary>
     private void WarnOfKink(Limit limit, Expr h, bool anyState)
     {
-        bool Matters(Expr argument) => _graph.VariablesIn(argument, Uses.State).Exists(state => anyState || model.Diffusion[state.Index].Count > 0);
-        Expr? kink = _graph.Order([h], node => !node.HasKink).Find(node => node.HasKink && node.IsKink && Matters(node.Op == Op.Select ? node.A : node));
-        if (kink is not null)
+        static string Name(Expr kink) => kink.Op == Op.Select ? "if" : kink.Function.Name;
+        static Expr Tested(Expr kink) => kink.Op == Op.Select ? kink.A : kink;
+        bool Matters(Variable state) => anyState || model.Diffusion[state.Index].Count > 0;
+
+        List<Expr> kinks = _graph.Order([h], node => !node.HasKink).FindAll(node => node.HasKink && node.IsKink);
+        if (kinks.Find(node => _graph.VariablesIn(Tested(node), Uses.State).Exists(Matters)) is { } kink)
         {
             faults.Add(
                 Rule.Kink, limit.Statement.Body.Place,
-                $"'{limit.Name}' has a kink ({(kink.Op == Op.Select ? "if" : kink.Function.Name)}) where {(anyState ? "its chain" : "the Itô term")} needs two " +
-                "derivatives, so its row is wrong there. Write one limit for each smooth piece, as in '-1 <= x <= 1', or use a smooth form such as x^2.");
+                $"'{limit.Name}' has a kink ({Name(kink)}) where {(anyState ? "its chain" : "the Itô term")} needs two derivatives, so its " +
+                "row is wrong there. Write one limit for each smooth piece, as in '-1 <= x <= 1', or use a smooth form such as x^2.");
+        }
+        else if (kinks.Find(node => Name(node) is "if" or "sign" && Tested(node).Reads(Uses.Time)) is { } jump)
+        {
+            faults.Add(
+                Rule.Jump, limit.Statement.Body.Place,
+                $"'{limit.Name}' may jump in time ({Name(jump)}), in itself or in a rate, and its row cannot see a jump coming. " +
+                "Make the change gradual, with tanh((t - 5)/0.2) or a ramp of min and max.");
         }
     }
 }

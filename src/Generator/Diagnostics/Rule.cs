@@ -43,6 +43,8 @@ internal sealed record Rule(string Id, string Title, bool IsError = true)
 
     public static Rule Horizon { get; } = new("SFB0206", "The horizon is missing or no multiple of the step");
 
+    public static Rule StepInRate { get; } = new("SFB0207", "An equation is multiplied by dt", IsError: false);
+
     public static Rule BarrierUnreached { get; } = new("SFB0301", "No control reaches the barrier");
 
     public static Rule KeepUnreached { get; } = new("SFB0302", "No control reaches the limit");
@@ -50,6 +52,8 @@ internal sealed record Rule(string Id, string Title, bool IsError = true)
     public static Rule Kink { get; } = new("SFB0303", "A barrier has a kink where two derivatives are needed", IsError: false);
 
     public static Rule EarlyNoise { get; } = new("SFB0304", "Noise enters a chain where no margin covers it", IsError: false);
+
+    public static Rule Jump { get; } = new("SFB0305", "A barrier may jump in time", IsError: false);
 
     public static Rule Declaration { get; } = new("SFB0401", "The class cannot be generated");
 

@@ -92,7 +92,7 @@ internal sealed class Scheduler(Graph graph, Coefficients? coefficients, int str
             [.. unit.Assignments.Select(output => (output.Value, Seed(output)))], kinds, node => node != defined && scratch?.SlotOf(node) >= 0))
         {
             // A slot that only untaken branches and idle rows read may be NaN, and its zero adjoint would not hide that.
-            Expr share = slot is null || IsLinearIn(adjoint, Seed(slot))
+            Expr share = slot is null || IsPolynomial(adjoint)
                 ? adjoint
                 : Simplify.Select(Simplify.LessOrEqual(Functions.Abs.Of(Seed(slot)), graph.Zero), graph.Zero, adjoint);
             adjoints.Add(leaf.Op == Op.Variable
@@ -103,9 +103,9 @@ internal sealed class Scheduler(Graph graph, Coefficients? coefficients, int str
         return unit with { Assignments = adjoints };
     }
 
-    /// <summary>Whether an adjoint is its seed times a polynomial in the inputs, which cannot be NaN.</summary>
-    private bool IsLinearIn(Expr adjoint, Expr seed) =>
-        adjoint == seed || graph.Order([adjoint], IsLeaf).TrueForAll(node => IsLeaf(node) || node.Op is not (Op.Call or Op.Divide));
+    /// <summary>Whether an adjoint is a polynomial in the inputs and parameters, which cannot be NaN.</summary>
+    private bool IsPolynomial(Expr adjoint) =>
+        graph.Order([adjoint], node => node.IsConstant).TrueForAll(node => node.IsConstant || node.Op is not (Op.Call or Op.Divide));
 
     private List<Block> Blocks(List<List<Unit>> phases, ScratchPlan? scratch)
     {

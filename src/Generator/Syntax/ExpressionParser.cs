@@ -157,7 +157,9 @@ internal sealed class ExpressionParser(TokenReader reader)
         bool isName = next is { Kind: TokenKind.Name, Text: not ("for" or "with" or "step" or "in") };
         if ((isName || next.Kind == TokenKind.Number || next.Is("(")) && !next.StartsLine)
         {
-            throw Slips.Juxtaposed(first.Place.To(reader.Last.Place), before, next);
+            throw reader.Keyword == "horizon" && isName && next.Place.Start > reader.Last.Place.End
+                ? reader.Unexpected("an operator, 'step' or the end of the statement")
+                : Slips.Juxtaposed(first.Place.To(reader.Last.Place), before, next);
         }
     }
 }

@@ -81,14 +81,14 @@ internal sealed class Parser
         Token first = _reader.Take();
         if (first.Kind != TokenKind.Name || first.Text is "for" or "with")
         {
-            throw Slips.NoStatement(first, _reader.Next);
+            throw StatementSlips.NoStatement(_tokens);
         }
 
         if (_reader.Accept("="))
         {
             return first.Text is "f" or "G" or "Sigma" or "Σ"
                 ? new MatrixStatement(first.Is("Σ") ? first with { Text = "Sigma" } : first, _expressions.Expression())
-                : throw Slips.BareEquals(first);
+                : throw StatementSlips.BareEquals(_tokens);
         }
 
         return first.Text switch
@@ -101,7 +101,7 @@ internal sealed class Parser
             "train" => new TrainStatement(_reader.Separated(Setting)),
             "plot" => Plot(),
             "include" => new IncludeStatement(_reader.Next.Kind == TokenKind.Quoted ? _reader.Take() : throw _reader.Unexpected("a file name in double quotes")),
-            _ => throw Slips.NoStatement(first, _reader.Next),
+            _ => throw StatementSlips.NoStatement(_tokens),
         };
     }
 
@@ -137,7 +137,10 @@ internal sealed class Parser
         if (keyword is "const" or "param" or "let")
         {
             _reader.Expect("=", $"{keyword} {target.Name} = 1");
-            return new Declared(target, arguments, _expressions.Expression());
+            Node value = _expressions.Expression();
+            return value is ListNode list && target.Indices.Count == 0 && arguments is null
+                ? throw StatementSlips.Unsized(keyword, target, list)
+                : new Declared(target, arguments, value);
         }
 
         if (keyword == "state" && _reader.Next.Is("="))
@@ -170,7 +173,9 @@ internal sealed class Parser
     private CostStatement Cost()
     {
         bool terminal = _reader.Accept("terminal");
-        return terminal || _reader.Accept("running") ? new CostStatement(terminal, _expressions.Expression()) : throw _reader.Unexpected("'running' or 'terminal', as in 'cost running x^2 + u^2'");
+        return terminal || _reader.Accept("running")
+            ? new CostStatement(terminal, _expressions.Expression())
+            : throw _reader.Unexpected("'running' or 'terminal'");
     }
 
     private (NameNode, bool, Node) Start()
@@ -188,8 +193,7 @@ internal sealed class Parser
     private HorizonStatement Horizon()
     {
         Node length = _expressions.Expression();
-        _reader.Expect("step", "horizon 1.5 step 0.02");
-        return new HorizonStatement(length, _expressions.Expression());
+        return _reader.Accept("step") ? new HorizonStatement(length, _expressions.Expression()) : throw _reader.Unexpected("'step'");
     }
 
     private PlotStatement Plot()

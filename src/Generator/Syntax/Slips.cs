@@ -8,7 +8,7 @@ namespace SafeFbsde.Generator.Syntax;
 /// <summary>Recognises habits from paper, MATLAB and Python, so that a message can say how the same thing is written here.</summary>
 internal static class Slips
 {
-    public static FaultException Stray(Token token)
+    public static FaultException Stray(Token last, Token token, Token next)
     {
         char c = token.Text[0];
         if (c == '"')
@@ -22,13 +22,21 @@ internal static class Slips
         {
             '\uFFFD' or (>= 0x80 and < 0xA0) => "The file's encoding cannot be told from its bytes. Save it as UTF-8.",
             ';' => "Put each statement on its own line, and write a matrix as [[a, b], [c, d]].",
+            '%' when last.Kind == TokenKind.Number && last.Place.End == token.Place.Start => "Write a fraction: 0.05 for 5%.",
+            '%' when next.Kind == TokenKind.Number && !token.StartsLine => "There is no remainder, and a comment starts with '#'.",
             '%' or '$' => "A comment starts with '#'.",
+            '?' => "Write a choice as if(a < b, x, y).",
+            '‖' or '∥' => "Write a length as sqrt(x^2 + y^2).",
+            '∈' => "Write 'in'.",
+            '∑' => "Write sum(x[i] for i in 1..n).",
+            '±' => "Write both sides, as in '-1 <= x <= 1' or 'control u in [-1, 1]'.",
             '{' or '}' => "Group with ( ) and write lists with [ ].",
             '|' => "Write an absolute value as abs(x), and join two tests as if(a < b, x, if(c < d, x, y)).",
             '&' => "Join two tests as if(0 < x < 1, ...), or put one 'if' inside another.",
             '√' => "Write sqrt(x).",
             '∞' => "Write inf, as in 'control u in [0, inf]'.",
             '°' => "Angles are in radians: write 30*pi/180.",
+            '.' when last.Kind == TokenKind.Name && next.Kind == TokenKind.Name => "Names have no prefix: write sin(x), pi or car_x.",
             '.' => "Write products and powers as '*' and '^', and ranges as '1..n'.",
             '\\' => "Write names and functions without LaTeX's backslash. A trailing operator or comma continues a line.",
             >= 0x1D400 and <= 0x1D7FF => "It is a styled letter from an equation editor. Type the plain one.",
@@ -93,39 +101,5 @@ internal static class Slips
         : next.Is("(") && last.Is("'") ? "Leave out '(t)': a state is always taken at the present time."
         : next.Is("'") ? "There is no transpose, and no derivative on the right side: write out the entries, or the state's rate."
         : next.Is(")") || next.Is("]") ? "Check that the brackets pair up."
-        : next.Kind == TokenKind.Name && last.Kind == TokenKind.Name ? "Put a comma between names."
         : null;
-
-    public static FaultException NoStatement(Token first, Token next)
-    {
-        if (first.Kind == TokenKind.Stray)
-        {
-            return Stray(first);
-        }
-
-        string word = first.Place.Text;
-        string anyOf = $"Start with one of {string.Join(", ", Parser.Keywords)}, or write an equation as \"x' = ...\".";
-        string message =
-            first.Is("/") ? "A statement cannot start with '/'. A comment starts with '#'."
-            : first.Kind != TokenKind.Name || first.Text is "for" or "with"
-                ? $"A statement cannot start with '{word}'. " +
-                  "To continue a statement, end the line before with an operator or a comma, or leave a bracket open."
-            : next.Is("/") && RateOf(word) is { } state ? $"A rate is written with a prime. Write \"{state}' = ...\"."
-            : $"'{word}' starts no statement. {Phrases.Suggest(word, Parser.Keywords, anyOf)}";
-        return new FaultException(Rule.Syntax, first.Place, message);
-    }
-
-    public static FaultException BareEquals(Token name)
-    {
-        string word = name.Place.Text;
-        return new FaultException(
-            Rule.Syntax, name.Place,
-            $"Only f, G and Sigma are set with a bare '='. Write 'let {word} = ...' to name an expression, " +
-            $"'param {word} = ...' for a value, or \"{RateOf(word) ?? word}' = ...\" for a state's equation.");
-    }
-
-    /// <summary>The state whose rate a name seems to be: x for dx, x_dot or ẋ. Null for any other name.</summary>
-    private static string? RateOf(string name) =>
-        Regex.Match(name.Replace("ẋ", "xdot").Replace("ẏ", "ydot"), @"^(?:(?<x>.+?)(?:_?[dD]ot|\u0307)|d(?<x>.+?)(?:_?dt)?)$")
-            is { Success: true } rate ? rate.Groups["x"].Value : null;
 }

@@ -11,6 +11,9 @@ internal sealed class TokenReader(List<Token> tokens)
 
     public Token Last => Peek(-1);
 
+    /// <summary>The statement's keyword, or empty for an equation.</summary>
+    public string Keyword => StatementSplitter.IsEquation(tokens, 0) ? "" : tokens[0].Text;
+
     public Token Peek(int ahead) => _at + ahead >= 0 && _at + ahead < tokens.Count
         ? tokens[_at + ahead]
         : new Token(TokenKind.End, "", new Place(tokens[^1].Place.File, tokens[^1].Place.End, 0), false);
@@ -38,6 +41,7 @@ internal sealed class TokenReader(List<Token> tokens)
         {
             throw Next.Kind == TokenKind.End
                 ? new FaultException(Rule.Syntax, opener.Place, $"This '{opener.Text}' is never closed. Add the '{closer}'.")
+                : Next.StartsLine && closer == "]" ? Unexpected("a ',' at the end of the line before, or ']'")
                 : Unexpected(Next.Is("=") ? $"'{closer}' or a test such as '=='" : $"'{closer}'");
         }
     }
@@ -58,7 +62,7 @@ internal sealed class TokenReader(List<Token> tokens)
         Token next = Next;
         if (next.Kind == TokenKind.Stray)
         {
-            return Slips.Stray(next);
+            return Slips.Stray(Last, next, Peek(1));
         }
 
         int comma = next.LooksDecimal ? 0 : -1;
@@ -68,6 +72,7 @@ internal sealed class TokenReader(List<Token> tokens)
         }
 
         string found = next.Kind == TokenKind.End ? "the statement ends" : $"found '{next.Place.Text}'";
-        return new FaultException(Rule.Syntax, next.Place, $"Expected {expected}, but {found}. {Slips.Advice(Last, next, Peek(1))}".TrimEnd());
+        string? advice = StatementSlips.Advice(Keyword, Last, next) ?? Slips.Advice(Last, next, Peek(1));
+        return new FaultException(Rule.Syntax, next.Place, $"Expected {expected}, but {found}. {advice}".TrimEnd());
     }
 }

@@ -87,11 +87,12 @@ internal sealed class LatexNotation : Notation
         : GreekName(c) is { } greek && IsLetterCommand(greek) ? "\\" + greek
         : null;
 
-    private static string Prose(string text) => string.Concat(text.Replace("<=", "≤").Select(c => c switch
+    private static string Prose(string text) => string.Concat(text.Replace("<=", "≤").Replace(">=", "≥").Select(c => c switch
     {
         '_' or '$' or '%' or '&' or '#' or '{' or '}' => "\\" + c,
         '^' => @"\^{}",
         '≤' => @"$\le$",
+        '≥' => @"$\ge$",
         '<' or '>' => $"${c}$",
         _ => Command(c) is { } command ? $"${command}$" : c.ToString(),
     }));

@@ -22,14 +22,17 @@ internal abstract class Notation
     /// <summary>The formulas, and after them the definitions of any parts that had to be named.</summary>
     public List<(string Left, string Right)> Equations(IReadOnlyList<Formula> formulas, IEnumerable<(string Name, Expr Value)> lets)
     {
-        _names = lets.GroupBy(entry => entry.Value).ToDictionary(same => same.Key, same => same.First().Name);
+        IEnumerable<(string Name, Expr Value)> aliases = formulas
+            .Where(formula => formula is { Alias: not null, Value.Operands.Length: > 0 }).Select(formula => (formula.Alias!, formula.Value));
+        _names = lets.Concat(aliases).GroupBy(entry => entry.Value).ToDictionary(same => same.Key, same => same.First().Name);
         if (formulas.Count == 0)
         {
             return [];
         }
 
         // A let's own definition must be written out, so it is looked into.
-        bool IsDefinition(Formula formula) => _names.TryGetValue(formula.Value, out string? name) && formula.Label.Text == name;
+        bool IsDefinition(Formula formula) =>
+            _names.TryGetValue(formula.Value, out string? name) && name == (formula.Alias ?? formula.Label.Text);
         Expr[] roots = [.. formulas.SelectMany(formula => IsDefinition(formula) ? formula.Value.Operands : [formula.Value])];
         List<Expr> order = roots[0].Graph.Order(roots, _names.ContainsKey);
         if (order.Count > LongestWritten)

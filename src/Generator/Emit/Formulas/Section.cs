@@ -8,7 +8,10 @@ namespace SafeFbsde.Generator.Emit.Formulas;
 /// <param name="Subscripts">The names of the row and column.</param>
 internal sealed record Label(string Text, string? Latex, params string[] Subscripts);
 
-internal sealed record Formula(Label Label, Expr Value);
+/// <param name="Label">The left side.</param>
+/// <param name="Value">The right side.</param>
+/// <param name="Alias">The name by which the formulas beside it show its value, if any.</param>
+internal sealed record Formula(Label Label, Expr Value, string? Alias = null);
 
 /// <summary>Formulas under a heading, and sentences after them.</summary>
 internal sealed record Section(string Title, IReadOnlyList<Formula> Formulas, IReadOnlyList<string> Notes);

@@ -58,7 +58,8 @@ internal sealed class Worksheet(Derivation derivation)
                 string[] more = last && count > shown.Length ? [$"{Phrases.Count(count - shown.Length, "more row")} of this family not shown."] : [];
                 IEnumerable<string> verdict = derivation.Verdicts.Where(keep => last && row.Chain is not null && keep.Name == row.Limit.Statement.Name.Name)
                     .Select(keep => keep.Explanation);
-                yield return new(Title(row), [.. Chain(row), .. Derivatives(row), .. Constraint(row)], [.. Margin(row), .. more, .. verdict]);
+                Formula[] formulas = [.. Chain(row), .. Derivatives(row), .. Constraint(row)];
+                yield return new(Title(row), [.. formulas.Select(formula => WithAlias(formula, row))], [.. Margin(row), .. more, .. verdict]);
             }
         }
 
@@ -79,7 +80,7 @@ internal sealed class Worksheet(Derivation derivation)
         new(new("Lf h", "L_f h"), row.Barrier.Lfh),
         .. Vector("Lg h", "(L_g h)", row.Barrier.Lgh, _model.Controls).Take(MostEntries),
         new(new("trace/2", @"\tfrac12\operatorname{tr}(\Sigma^\top \nabla^2 h\,\Sigma)"), row.Barrier.HalfTrace),
-        .. new Formula[] { new(new("dh/dt", @"\partial_t h"), row.Barrier.Dhdt), new(new("margin", "m"), row.Chain?.Margin ?? _model.Graph.Zero) }
+        .. new Formula[] { new(new("dh/dt", @"\partial_t h"), row.Barrier.Dhdt), new(new("margin", @"\mathrm{margin}"), row.Chain?.Margin ?? _model.Graph.Zero) }
             .Where(formula => !formula.Value.IsZero),
     ];
 
@@ -108,6 +109,15 @@ internal sealed class Worksheet(Derivation derivation)
         return new(title, [.. groups.SelectMany(group => group.Take(MostEntries))], hidden > 0 ? [$"{Phrases.Count(hidden, "more entry", "more entries")} not shown."] : []);
     }
 
+    /// <summary>Lets d show h and the margin by name, unless the model uses that name itself.</summary>
+    private Formula WithAlias(Formula formula, Row row)
+    {
+        string? alias = formula.Label.Text == "margin" ? "margin" : formula.Label.Text == Chain(row).Last().Label.Text ? "h" : null;
+        bool taken = alias is null || _model.States.Concat(_model.Controls).Concat(_model.Parameters)
+            .Select(variable => variable.Variable.Name).Concat(Names.Select(entry => entry.Name)).Contains(alias);
+        return taken ? formula : formula with { Alias = alias };
+    }
+
     private string State(int index) => _model.States[index].Variable.Name;
 
     private string Defaults() => "Parameters, by default: " + (_model.Parameters.Count == 0
@@ -122,10 +132,10 @@ internal sealed class Worksheet(Derivation derivation)
             return [$"C = -Lg h and d = gamma h + dh/dt + Lf h + trace/2, with gamma = {TextNotation.Brief(row.Gamma, 80)}."];
         }
 
-        return
-        [
-            .. chain.Stages.Count > 1 ? [$"Each stage is A psi + rate psi of the one before, with rate = {Value(chain.Rate)}; A is the Itô generator."] : Array.Empty<string>(),
-            $"d = A h + min(gamma (h - margin), (h - margin)/dt), with gamma = {Value(row.Gamma)} and a margin of {Value(chain.Z)} standard deviations of one step.",
-        ];
+        string stages = $"Each stage is A psi + rate psi of the one before{(chain.HasEarlyNoise ? ", less any margin for its noise" : "")}, " +
+            $"with rate = {Value(chain.Rate)}; A is the Itô generator.";
+        string last = $"Where h >= 0, d = A h + min(gamma (h - margin), (h - margin)/dt), with gamma = {Value(row.Gamma)} " +
+            $"and a margin of {Value(chain.Z)} standard deviations of one step.";
+        return chain.Stages.Count > 1 ? [stages, last] : [last];
     }
 }

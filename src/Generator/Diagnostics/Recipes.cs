@@ -1,0 +1,23 @@
+namespace SafeFbsde.Generator.Diagnostics;
+
+/// <summary>How to write functions that other languages have. A guess from the spelling would offer cos for cot.</summary>
+internal static class Recipes
+{
+    /// <summary>Definitions in the model language, by the function that they define.</summary>
+    public static IReadOnlyDictionary<string, string> Definitions { get; } = new[]
+    {
+        "cot(x) = cos(x)/sin(x)", "sec(x) = 1/cos(x)", "csc(x) = 1/sin(x)", "sqr(x) = x^2", "square(x) = x^2", "log2(x) = ln(x)/ln(2)",
+        "hypot(x, y) = sqrt(x^2 + y^2)", "norm(x, y) = sqrt(x^2 + y^2)", "sigmoid(x) = (1 + tanh(x/2))/2", "relu(x) = max(x, 0)",
+        "heaviside(x) = if(x < 0, 0, 1)", "sat(x) = max(-1, min(1, x))", "clamp(x, low, high) = max(low, min(high, x))",
+        "clip(x, low, high) = max(low, min(high, x))", "deg2rad(x) = x*pi/180", "radians(x) = x*pi/180",
+        "asinh(x) = ln(x + sqrt(x^2 + 1))", "atanh(x) = ln((1 + x)/(1 - x))/2", "acosh(x) = ln(x + sqrt(x^2 - 1))",
+    }.ToDictionary(definition => definition.Split('(')[0]);
+
+    public static string? For(string function) => function switch
+    {
+        "rand" or "randn" or "random" => "Declare 'noise w', and add a term such as 0.1*w to the equation.",
+        "mod" or "floor" or "ceil" or "round" => "Write a schedule with if(t < 8, a, b), and a cycle with sin or cos.",
+        "dot" => "Write sum(a[i]*b[i] for i in 1..n).",
+        _ => Definitions.TryGetValue(function, out string? definition) ? $"Define it with 'let {definition}'." : null,
+    };
+}
