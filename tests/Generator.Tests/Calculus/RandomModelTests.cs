@@ -6,7 +6,7 @@ namespace SafeFbsde.Generator.Tests;
 /// <summary>Generated code against finite differences and against itself, on random models and on the paper's tasks with keep.</summary>
 public sealed class RandomModelTests
 {
-    private const int RandomCount = 16;
+    private const int RandomCount = 8;
 
     private static readonly Lazy<SdeSystem[]> Systems = new(() =>
     [

@@ -26,6 +26,23 @@ public sealed class DiagnosticTests
     [InlineData("state x\nx_dot = 1", "SFB0001 2:1", "\"x' = ...\"")]
     [InlineData("state x\nx'' = 1", "SFB0001 2:3", "first order")]
     [InlineData("state x\nx'(t) = 1", "SFB0001 2:3", "Leave out '(t)'")]
+    [InlineData("state v\nparam m = 1\nm*v' = 1", "SFB0001 3:1", "Solve for it")]
+    [InlineData("state S\ndS = S*dt + S*dW", "SFB0001 2:1", "\"S' = drift + sigma*w\"")]
+    [InlineData("state x, v\nf = [v\n     0]", "SFB0001 3:6", "',' at the end of the line before")]
+    [InlineData("state x\ncontrol u\nf = [0]\ng = [1]", "SFB0001 4:1", "Did you mean 'G'?")]
+    [InlineData(P + "x(0) = 1", "SFB0001 5:1", "'start x = ...'")]
+    [InlineData(P + "input a", "SFB0001 5:1", "Did you mean 'control'?")]
+    [InlineData(P + "for i in 1..3: plot x, x", "SFB0001 5:1", "goes last")]
+    [InlineData(P + "horizon = 5", "SFB0001 5:1", "'horizon 1.5 step 0.02'")]
+    [InlineData(P + "horizon 5 s step 0.1 s", "SFB0001 5:11", "no units")]
+    [InlineData(P + "cost running = u^2", "SFB0001 5:14", "'cost running x^2 + u^2'")]
+    [InlineData(P + "state y in [-1, 1]", "SFB0001 5:9", "'keep name: -1 <= x <= 1'")]
+    [InlineData(P + "control a >= 0", "SFB0001 5:11", "[0, inf]")]
+    [InlineData(P + "noise v ~ normal(0, 2)", "SFB0001 5:9", "Scale it")]
+    [InlineData(P + "watch a: x in [0, 1]", "SFB0001 5:12", "'-1 <= x <= 1'")]
+    [InlineData(P + "barrier a: x, gamma = 2", "SFB0001 5:13", "after 'with'")]
+    [InlineData(P + "param rate = 5%", "SFB0002 5:15", "0.05")]
+    [InlineData(P + "let a = np.sin(x)", "SFB0002 5:11", "no prefix")]
     [InlineData("state x, v\nf = [v; 0]", "SFB0002 2:7", "[[a, b], [c, d]]")]
     [InlineData(P + "let a = 30°", "SFB0002 5:11", "radians")]
     [InlineData(P + "let a = 𝑥", "SFB0002 5:9", "U+1D465")]
@@ -46,9 +63,12 @@ public sealed class DiagnosticTests
     [InlineData("include \"Model.sde\"\n" + P, "SFB0006 1:9", "Model.sde -> Model.sde")]
     [InlineData(P + "param mass = 1\nlet a = mas + mas", "SFB0101 6:9", "Did you mean 'mass'?")]
     [InlineData("state θ\nθ' = -theta", "SFB0101 2:7", "Did you mean 'θ'?")]
+    [InlineData(P + "param m = 1, g = 9.81\nlet a = mg", "SFB0101 6:9", "write m*g")]
     [InlineData(P + "let unused(y) = y + typo", "SFB0101 5:21", "'typo'")]
     [InlineData(P + "barrier b: x with gama = 2", "SFB0101 5:19", "Did you mean 'gamma'?")]
     [InlineData(P + "let a = expp(x)", "SFB0102 5:9", "Did you mean 'exp'?")] // AngouriMath 730
+    [InlineData(P + "let a = cot(x)", "SFB0102 5:9", "'let cot(x) = cos(x)/sin(x)'")]
+    [InlineData(P + "let a = randn()", "SFB0102 5:9", "'noise w'")]
     [InlineData(P + "param x = 1", "SFB0103 5:7", "line 1")]
     [InlineData(P + "param t = 1", "SFB0103 5:7", "the time")]
     [InlineData(P + "watch a: x <= i for i in 1..2", "SFB0103 5:7", "a[i]")]
@@ -57,6 +77,8 @@ public sealed class DiagnosticTests
     [InlineData("state x, v\ncontrol u\nf = [v, 0]\nG = [[0], [1, 2]]", "SFB0104 4:11", "Row 2 of G")]
     [InlineData(P + "param a[3] = [1, 2]", "SFB0104 5:14", "needs 3 values")]
     [InlineData(P + "param a[2, 3] = [[1, 2], [3, 4], [5, 6]]", "SFB0104 5:17", "needs 2 rows, but has 3")]
+    [InlineData(P + "param A = [[0, 1, 2], [3, 4, 5]]\nlet a = A[1, 1]", "SFB0104 5:7", "'param A[2, 3] = ...'")]
+    [InlineData(P + "let a = x(t)", "SFB0104 5:9", "Leave out '(t)'")]
     [InlineData(P + "let a = atan2(x)", "SFB0104 5:9", "takes 2 arguments")]
     [InlineData(P + "let a = min(x for i in 1..0)", "SFB0104 5:9", "empty")]
     [InlineData(P + "barrier b: x >= 0", "SFB0104 5:14", "give h alone")]
@@ -83,10 +105,12 @@ public sealed class DiagnosticTests
     [InlineData(P + "control b\ncost running (u^2 + 4*u*b + b^2)/2", "SFB0205 6:14", "R is not positive definite")] // qpth 22
     [InlineData(P + "horizon 1 step 0.3", "SFB0206 5:9", "horizon 0.9, or step 1/3")]
     [InlineData(P + "keep a: x <= 1", "SFB0206 5:6", "needs a horizon")]
+    [InlineData("const dt = 0.01\nstate x\nx' = 1 - x*dt/2", "SFB0207 3:12", "Leave 'dt' out")]
     [InlineData(Double + "p' = v\nbarrier b: 1 - p", "SFB0301 6:9", "relative degree is 2. Write 'keep b: 1 - p >= 0'")]
     [InlineData(Double + "p' = -p\nkeep b: p <= 1" + Timed, "SFB0302 6:6", "'watch'")]
     [InlineData(P + "barrier b: 1 - abs(x)", "SFB0303 5:12", "kink (abs)")]
     [InlineData(Double + "p' = v + p*w\nkeep b: p <= 1" + Timed, "SFB0304 6:6", "not a bound")]
+    [InlineData(P + "keep b: x <= if(t < 0.5, 2, 1)" + Timed, "SFB0305 5:9", "gradual")]
     public void AFaultHasItsIdPlaceAndRemedyAndNoOtherFollows(string model, string place, string words)
     {
         (string code, IReadOnlyList<Fault> faults) = Compiler.Run(model);
@@ -110,6 +134,21 @@ public sealed class DiagnosticTests
             watch b[i]: x[i] + twice <= m for i in 1..40
             horizon 1 step 0.3
             """).Faults));
+
+    [Fact]
+    public void EveryUndeclaredNameOfOneFormulaIsReportedOnce() => Assert.Equal(
+        ["SFB0101 2:6", "SFB0102 2:10", "SFB0101 2:24", "SFB0101 3:23"],
+        Compiler.Places(Compiler.Run("state x\nx' = a + foo(x, t)*sum(b*i*a for i in 1..2)\nwatch k: x*a*b <= 1 + c").Faults));
+
+    [Fact]
+    public void EveryDefinitionThatAMessageOffersCompiles() =>
+        Assert.Empty(Compiler.Run(P + string.Concat(Recipes.Definitions.Values.Select(definition => $"let {definition}\n"))).Faults);
+
+    [Theory]
+    [InlineData("const dt = 0.01\nstate x\nx' = (1 - x)/dt")]
+    [InlineData(P + "keep b: x <= max(1, 2 - t)" + Timed)]
+    [InlineData(P + "keep b: abs(x) <= 1" + Timed)]
+    public void WhatOnlyLooksLikeASlipIsLeftAlone(string model) => Assert.Empty(Compiler.Run(model).Faults);
 
     [Fact]
     public void ABarrierIsCheckedBesideFaultsElsewhere() => Assert.Equal(

@@ -78,6 +78,23 @@ public sealed class FeatureTests
     }
 
     [Fact]
+    public void AFamilyWithTwoIndicesIsAMatrix()
+    {
+        SdeSystem system = Models.Compile("""
+            param B[2, 3] = [[1, 2, 3], [4, 5, 6]]
+            state x[2]
+            control u[3]
+            let S[i, j] = 10*i + j for j in 1..2, i in 1..2
+            f = x
+            G = B
+            Sigma = S
+            """);
+        Assert.Equal([7, 8], system.Drift([7, 8]));
+        Assert.Equal([[1, 2, 3], [4, 5, 6]], system.Actuation([0, 0]));
+        Assert.Equal([[11, 12], [21, 22]], system.Diffusion([0, 0]));
+    }
+
+    [Fact]
     public void TheKeptSourceMeansTheSameAsTheFilesThatItCameFrom()
     {
         SdeSystem included = new Systems.CartPoleBalance();

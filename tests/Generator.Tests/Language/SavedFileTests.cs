@@ -99,7 +99,8 @@ public sealed class SavedFileTests
     private static string Decode(byte[] bytes)
     {
         MethodInfo create = typeof(SourceText).Assembly.GetType("Microsoft.CodeAnalysis.Text.EncodedStringText")
-            .GetMethods(BindingFlags.Static | BindingFlags.NonPublic).Single(method => method.Name == "Create" && method.IsAssembly);
+            .GetMethods(BindingFlags.Static | BindingFlags.NonPublic)
+            .Single(method => method.Name == "Create" && method.GetParameters().Length == 4);
         return create.Invoke(null, [new MemoryStream(bytes), null, SourceHashAlgorithm.Sha256, false]).ToString();
     }
 }

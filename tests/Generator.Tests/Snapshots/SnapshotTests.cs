@@ -30,7 +30,8 @@ public sealed class SnapshotTests
     [InlineData("Pendulum")]
     [InlineData("PendulumKeep")]
     public Task Latex(string model) =>
-        Verify(Compiler.Print(Compiler.SystemText(model), derivation => new LatexNotation().Document(new Worksheet(derivation))));
+        Verify(Compiler.Print(Compiler.SystemText(model), derivation => new LatexNotation().Document(new Worksheet(derivation))))
+            .UseParameters(model);
 
     [Fact]
     public Task PendulumCode() => Verify(Compiler.Code(Compiler.SystemText("Pendulum")));
