@@ -16,7 +16,7 @@ public sealed class Controller
     private readonly StepQp _qp;
     private readonly Scaling _scaling;
     private readonly LstmForward _network;
-    private readonly double[] _valueGradient;
+    private readonly double[] _valueGradient, _proposed;
     private readonly int _horizon;
     private int _slot;
 
@@ -42,10 +42,13 @@ public sealed class Controller
 
         (_scaling, _horizon, StepSize) = (policy.Scaling, system.Info.Steps, system.Info.StepSize);
         _qp = new StepQp(system, constrained: !policy.Unsafe);
-        _valueGradient = new double[system.Info.States.Count];
+        (_valueGradient, _proposed) = (new double[system.Info.States.Count], new double[system.Info.States.Count]);
         var weights = new PackedWeights(new PackedLayout(_valueGradient.Length, policy.Layout.Hidden));
         weights.Load(policy.CreatePass().Weights);
         _network = new LstmForward(weights, new LstmTape(weights.Layout, rows: 1, steps: 0), rows: 1);
+
+        // A step that is thrown away, so that the first real one does not wait for the JIT compiler.
+        Step(system.Start(), new double[system.Info.Controls.Count]);
         Reset();
     }
 
@@ -61,7 +64,7 @@ public sealed class Controller
     /// <summary>Whether the next step lies beyond the horizon that the policy was trained and audited on.</summary>
     public bool IsPastHorizon => Steps >= _horizon;
 
-    /// <summary>The network's Vx at the last step.</summary>
+    /// <summary>The network's Vx at the last step with good input.</summary>
     public ReadOnlySpan<double> ValueGradient => _valueGradient;
 
     /// <summary>Starts a new trajectory at t = 0.</summary>
@@ -73,11 +76,12 @@ public sealed class Controller
     }
 
     /// <summary>
-    /// Finds the control for the present state. A state that is not finite gives <see cref="ControlStatus.BadInput"/>:
-    /// time goes on, and the network's memory is left as it was.
+    /// Finds the control for the present state. After <see cref="ControlStatus.BadInput"/>, time has gone on and the network's
+    /// memory is as it was.
     /// </summary>
     /// <param name="state">The state x.</param>
-    /// <param name="control">Gets the control to apply.</param>
+    /// <param name="control">Gets the control to apply. Whatever the status, it is finite and within its limits.</param>
+    /// <exception cref="ArgumentException">A span has the wrong length.</exception>
     public ControlStatus Step(ReadOnlySpan<double> state, Span<double> control)
     {
         double t = Time;
@@ -95,13 +99,20 @@ public sealed class Controller
         }
 
         Matrix output = _network.Step(_slot);
-        _slot ^= 1;
         for (int i = 0; i < state.Length; i++)
         {
-            _valueGradient[i] = output[0, i] * _scaling.OutputScale[i];
+            _proposed[i] = output[0, i] * _scaling.OutputScale[i];
         }
 
-        _qp.Terms.LinearTerm(t, state, _valueGradient, _qp.Solver.Q);
-        return _qp.Solve(t, state, control);
+        _qp.Terms.LinearTerm(t, state, _proposed, _qp.Solver.Q);
+        ControlStatus status = _qp.Solve(t, state, control);
+        if (status != ControlStatus.BadInput)
+        {
+            // The network wrote its next memory to the other slot.
+            _slot ^= 1;
+            _proposed.CopyTo(_valueGradient, 0);
+        }
+
+        return status;
     }
 }

@@ -1,21 +1,28 @@
+using SafeFbsde.Qp;
+
 namespace SafeFbsde;
 
 /// <summary>
 /// Changes any controller's output as little as the model's constraints allow. It needs no training, and no call allocates.
 /// Each thread needs its own.
 /// </summary>
+/// <remarks>The margin of a <c>keep</c> is sized for the model's step: call the filter at least that often.</remarks>
 public sealed class SafetyFilter
 {
     private readonly ModelInfo _info;
     private readonly StepQp _qp;
-    private readonly double[] _nominal;
 
     /// <summary>Makes a filter at the system's present parameter values.</summary>
     /// <exception cref="ModelException">The parameter values break a requirement of the model.</exception>
     public SafetyFilter(SdeSystem system)
     {
         ArgumentNullException.ThrowIfNull(system);
-        (_info, _qp, _nominal) = (system.Info, new StepQp(system, constrained: true), new double[system.Info.Controls.Count]);
+        (_info, _qp) = (system.Info, new StepQp(system, constrained: true));
+
+        // A call that is thrown away, so that the first real one does not wait for the JIT compiler.
+        double[] control = new double[_info.Controls.Count];
+        Apply(system.Start(), control, control, 0);
+        BreaksARow();
     }
 
     /// <summary>
@@ -23,51 +30,88 @@ public sealed class SafetyFilter
     /// </summary>
     /// <param name="state">The state x.</param>
     /// <param name="nominal">The control that you would apply.</param>
-    /// <param name="control">Gets the control to apply. It may be the same memory as <paramref name="nominal"/>.</param>
-    /// <param name="t">The time, for a model that reads it.</param>
-    public ControlStatus Apply(ReadOnlySpan<double> state, ReadOnlySpan<double> nominal, Span<double> control, double t = 0)
+    /// <param name="control">
+    /// Gets the control to apply, which is finite and within its limits whatever the status. It may be the same memory as
+    /// <paramref name="nominal"/>.
+    /// </param>
+    /// <param name="t">The time. It may be left out unless a constraint depends on it.</param>
+    /// <exception cref="ArgumentException">A span has the wrong length, or the time is needed and missing.</exception>
+    public ControlStatus Apply(ReadOnlySpan<double> state, ReadOnlySpan<double> nominal, Span<double> control, double? t = null)
     {
         Require.Length(nominal.Length, _info.Controls, "control", nameof(nominal));
-        if (!_qp.Accepts(t, state, control))
+        double time = Time(t);
+        if (!_qp.Accepts(time, state, control) || !StepQp.IsUsable(nominal))
         {
             return _qp.Refuse(control);
         }
 
-        double[] q = _qp.Solver.Q, r = _qp.Structure.R;
-        nominal.CopyTo(_nominal);
-        for (int i = 0; i < q.Length; i++)
-        {
-            q[i] = 0;
-            for (int j = 0; j < q.Length; j++)
-            {
-                q[i] -= r[(i * q.Length) + j] * nominal[j];
-            }
-        }
-
-        // A free control is returned as it came, without the rounding of R⁻¹ R.
-        ControlStatus status = _qp.Solve(t, state, control);
+        QpSolver solver = _qp.Solver;
+        AimAt(nominal);
+        ControlStatus status = _qp.Solve(time, state);
         if (status == ControlStatus.Free)
         {
-            _nominal.CopyTo(control);
+            // A free control is returned as it came, without the rounding of R⁻¹ R.
+            nominal.CopyTo(solver.U);
+            solver.HoldLimits();
+        }
+        else if (status == ControlStatus.Constrained && BreaksARow())
+        {
+            // The rounding of a huge nominal control hid a row. From this answer, it cannot.
+            AimAt(solver.U);
+            status = solver.Solve() == ControlStatus.Infeasible ? ControlStatus.Infeasible : ControlStatus.Constrained;
         }
 
-        return status;
+        return _qp.Deliver(status, control);
     }
 
     /// <summary>Finds the control that a value gradient calls for: it minimises the Hamiltonian within the constraints.</summary>
     /// <param name="state">The state x.</param>
     /// <param name="valueGradient">Vx, from a value function of your own.</param>
     /// <param name="control">Gets the control to apply.</param>
-    /// <param name="t">The time, for a model that reads it.</param>
-    public ControlStatus Minimise(ReadOnlySpan<double> state, ReadOnlySpan<double> valueGradient, Span<double> control, double t = 0)
+    /// <param name="t">The time. It may be left out, and is then 0, unless a constraint depends on it.</param>
+    /// <exception cref="ArgumentException">A span has the wrong length, or the time is needed and missing.</exception>
+    public ControlStatus Minimise(ReadOnlySpan<double> state, ReadOnlySpan<double> valueGradient, Span<double> control, double? t = null)
     {
         Require.Length(valueGradient.Length, _info.States, "state", nameof(valueGradient));
-        if (!_qp.Accepts(t, state, control))
+        double time = Time(t);
+        if (!_qp.Accepts(time, state, control))
         {
             return _qp.Refuse(control);
         }
 
-        _qp.Terms.LinearTerm(t, state, valueGradient, _qp.Solver.Q);
-        return _qp.Solve(t, state, control);
+        _qp.Terms.LinearTerm(time, state, valueGradient, _qp.Solver.Q);
+        return _qp.Solve(time, state, control);
+    }
+
+    /// <summary>A moving limit that silently stood still at t = 0 would look enforced, and not be.</summary>
+    private double Time(double? t) => t ?? (_info.ConstraintsReadTime
+        ? throw new ArgumentException($"A constraint of {_info.Name} depends on the time. Pass the time as 't'.", nameof(t))
+        : 0);
+
+    /// <summary>q = -R target.</summary>
+    private void AimAt(ReadOnlySpan<double> target)
+    {
+        (double[] q, double[] r, bool diagonal) = (_qp.Solver.Q, _qp.Structure.R, _qp.Structure.IsDiagonal);
+        for (int i = 0; i < q.Length; i++)
+        {
+            q[i] = 0;
+            for (int j = diagonal ? i : 0, end = diagonal ? i + 1 : q.Length; j < end; j++)
+            {
+                q[i] -= r[(i * q.Length) + j] * target[j];
+            }
+        }
+    }
+
+    private bool BreaksARow()
+    {
+        for (int row = 0; row < _qp.Structure.ModelRows; row++)
+        {
+            if (_qp.Solver.IsBroken(row))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 }

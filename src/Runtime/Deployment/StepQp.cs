@@ -8,13 +8,24 @@ internal sealed class StepQp
     private readonly ModelInfo _info;
     private readonly double[] _h;
 
+    /// <summary>Otherwise the JIT compiler would stall the very step at which a constraint first binds, or two first conflict.</summary>
+    static StepQp()
+    {
+        // The second row is enforced first and dropped later, and the last conflicts with the first.
+        var solver = new QpSolver(new QpStructure([1, 0, 0, 1], [-9, -9], [9, 9], [[0, 1], [0, 1], [0, 1]]));
+        ((ReadOnlySpan<double>)[-1, 0, -1, -1, 1, 0]).CopyTo(solver.Rows.C);
+        ((ReadOnlySpan<double>)[-2, -3, -4]).CopyTo(solver.Rows.D);
+        solver.Solve();
+        solver.Refuse();
+    }
+
     public StepQp(SdeSystem system, bool constrained)
     {
         _info = system.Info;
         Terms = system.CreateScalarTerms();
         ModelCheck.Parameters(_info, Terms);
         Structure = QpStructure.Of(_info, Terms, constrained);
-        Solver = new QpSolver(Structure);
+        Solver = new QpSolver(Structure, MostActive(Structure));
         _h = new double[Structure.ModelRows];
     }
 
@@ -24,34 +35,45 @@ internal sealed class StepQp
 
     public QpSolver Solver { get; }
 
+    /// <summary>The active rows that there is room for. A feasible QP has at most one a control; only rows in conflict add more.</summary>
+    public static int MostActive(QpStructure structure) => Math.Min(structure.Rows, structure.Controls + 256);
+
+    public static bool IsUsable(ReadOnlySpan<double> input)
+    {
+        bool usable = true;
+        foreach (double value in input)
+        {
+            usable &= Math.Abs(value) < Engines.Pass.Overflow;
+        }
+
+        return usable;
+    }
+
     /// <summary>Throws on a wrong length, which is a fault in the caller. Returns false on a value that is not finite.</summary>
     public bool Accepts(double t, ReadOnlySpan<double> x, Span<double> control)
     {
         Require.Length(x.Length, _info.States, "state", "state");
         Require.Length(control.Length, _info.Controls, "control", nameof(control));
-        bool finite = double.IsFinite(t);
-        foreach (double value in x)
-        {
-            finite &= Math.Abs(value) < Engines.Pass.Overflow;
-        }
-
-        return finite;
+        return double.IsFinite(t) && IsUsable(x);
     }
 
     /// <summary>Solves with the q that the caller has written to <see cref="QpSolver.Q"/>.</summary>
-    public ControlStatus Solve(double t, ReadOnlySpan<double> x, Span<double> control)
+    public ControlStatus Solve(double t, ReadOnlySpan<double> x, Span<double> control) => Deliver(Solve(t, x), control);
+
+    /// <summary>The same, leaving the control in <see cref="QpSolver.U"/>.</summary>
+    public ControlStatus Solve(double t, ReadOnlySpan<double> x)
     {
         if (_h.Length > 0)
         {
             Terms.Constraints(t, x, Solver.Rows.C, Solver.Rows.D, _h);
         }
 
-        return Deliver(Solver.Solve(), control);
+        return Solver.Solve();
     }
 
     public ControlStatus Refuse(Span<double> control) => Deliver(Solver.Refuse(), control);
 
-    private ControlStatus Deliver(ControlStatus status, Span<double> control)
+    public ControlStatus Deliver(ControlStatus status, Span<double> control)
     {
         Solver.U.CopyTo(control);
         return status;

@@ -42,6 +42,9 @@ public sealed class ModelInfo
     /// <summary>What the parameter values must meet, in words. <see cref="ScalarTerms.Requirements"/> evaluates them.</summary>
     public IReadOnlyList<string> Requirements { get; init; } = [];
 
+    /// <summary>Whether a row of C u &lt;= d depends on the time t.</summary>
+    public bool ConstraintsReadTime { get; init; }
+
     /// <summary>Whether the model states a cost.</summary>
     public bool HasCost { get; init; }
 

@@ -5,7 +5,7 @@ namespace SafeFbsde.Qp;
 /// <summary>
 /// The rows A that hold with equality, their multipliers, and the factor of A R⁻¹ A'. Work grows with these rows alone.
 /// </summary>
-internal sealed class ActiveSet(QpStructure structure, SparseRows rows)
+internal sealed class ActiveSet(QpStructure structure, SparseRows rows, int reserve)
 {
     /// <summary>A row counts as a combination of others below this squared sine. Rounding to float leaves about 1e-14.</summary>
     private const double Dependence = 1e-12;
@@ -13,7 +13,7 @@ internal sealed class ActiveSet(QpStructure structure, SparseRows rows)
     /// <summary>Below this squared sine, the error of a subtraction may be as large as its result.</summary>
     private const double Cancellation = 1e-3;
 
-    private readonly CholeskyFactor _factor = new(Math.Min(structure.Rows, 256));
+    private readonly CholeskyFactor _factor = new(Math.Min(structure.Rows, reserve));
     private readonly int[] _rows = new int[structure.Rows];
     private readonly bool[] _contains = new bool[structure.Rows];
     private readonly double[] _multipliers = new double[structure.Rows], _norms = new double[structure.Rows];

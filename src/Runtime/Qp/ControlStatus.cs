@@ -12,6 +12,9 @@ public enum ControlStatus
     /// <summary>No control meets every constraint. This one violates them least, within the control limits.</summary>
     Infeasible,
 
-    /// <summary>An input, or a term at this state, was not finite. The control is the nearest to zero within its limits.</summary>
+    /// <summary>
+    /// An input, or a term at this state, was not finite; an input of 1e12 counts as such. The control is the nearest to zero
+    /// within its limits, and may break the constraints.
+    /// </summary>
     BadInput,
 }

@@ -15,11 +15,13 @@ internal sealed class QpSolver
     private readonly double[] _free, _adjoint;
     private readonly DualSearch _search;
 
-    public QpSolver(QpStructure structure)
+    /// <param name="structure">The shape of the QP.</param>
+    /// <param name="reserve">The active rows to make room for. More make it allocate.</param>
+    public QpSolver(QpStructure structure, int reserve = 256)
     {
         _structure = structure;
         Rows = new SparseRows(structure);
-        Active = new ActiveSet(structure, Rows);
+        Active = new ActiveSet(structure, Rows, reserve);
         Q = new double[structure.Controls];
         U = new double[structure.Controls];
         _free = new double[structure.Controls];
@@ -137,7 +139,7 @@ internal sealed class QpSolver
     }
 
     /// <summary>Whether the answer breaks a row by more than softness and rounding explain.</summary>
-    private bool IsBroken(int row) => Rows.Dot(row, U) - Rows.D[row] > 1e-7 * Rows.Magnitude(row, U, U);
+    public bool IsBroken(int row) => Rows.Dot(row, U) - Rows.D[row] > 1e-7 * Rows.Magnitude(row, U, U);
 
     /// <summary>A row far larger than the first ones in conflict would meet the floor on softness, and count for too little.</summary>
     private void SearchSoftly(ReadOnlySpan<int> guess, double softness)
@@ -154,7 +156,7 @@ internal sealed class QpSolver
         }
     }
 
-    private void HoldLimits()
+    public void HoldLimits()
     {
         for (int j = 0; j < U.Length; j++)
         {

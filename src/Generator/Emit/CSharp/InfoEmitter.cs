@@ -27,6 +27,11 @@ internal static class InfoEmitter
         code.List("Starts =", model.Starts.Select(start => "StartKind." + start.Kind), ",");
         code.List("Plots =", model.Plots.Select(plot => $"({plot.X}, {plot.Y})"), ",");
         code.List("Requirements =", model.Requirements.Select(requirement => Quote(requirement.Failure)), ",");
+        if (derivation.Rows.Any(row => row.D.Reads(Uses.Time) || row.Barrier.Lgh.Any(entry => entry.Value.Reads(Uses.Time))))
+        {
+            code.Line("ConstraintsReadTime = true,");
+        }
+
         code.Line($"HasCost = {Flag(model.HasCost)},").Line($"Steps = {model.Steps},").Line($"StepSize = {Number.Format(model.StepSize.Value)},");
         foreach (KeyValuePair<string, double> setting in model.Training)
         {
