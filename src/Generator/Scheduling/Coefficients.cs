@@ -10,6 +10,8 @@ internal sealed class Coefficients
 
     public int Count => _values.Count;
 
+    public IReadOnlyList<Expr> Values => _values;
+
     public int IndexOf(Expr value)
     {
         if (!_indices.TryGetValue(value, out int index))

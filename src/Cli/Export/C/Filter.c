@@ -1,0 +1,29 @@
+/* The safety filter ------------------------------------------------------------------------------------------------------ */
+
+sfb_status sfb_model_filter(sfb_model_workspace *workspace, double t, const double state[SFB_MODEL_STATES],
+                            const double nominal[SFB_MODEL_CONTROLS], double control[SFB_MODEL_CONTROLS])
+{
+    if (!isfinite(t) || !all_below(state, States, Overflow) || !all_below(nominal, Controls, Overflow))
+    {
+        return refuse(control);
+    }
+
+    constraints(t, state, workspace->c, workspace->d, workspace->scratch);
+    negated_product(Weight, nominal, workspace->q);
+    sfb_status status = solve(workspace);
+    if (status == SFB_FREE)
+    {
+        /* A free control is returned as it came, without the rounding of R^-1 R. */
+        memcpy(workspace->u, nominal, sizeof workspace->u);
+        hold_limits(workspace->u);
+    }
+    else if (status == SFB_CONSTRAINED && breaks_any(workspace, ModelRows))
+    {
+        /* The rounding of a huge nominal control hid a row. From this answer, it cannot. */
+        negated_product(Weight, workspace->u, workspace->q);
+        status = solve(workspace) == SFB_INFEASIBLE ? SFB_INFEASIBLE : SFB_CONSTRAINED;
+    }
+
+    memcpy(control, workspace->u, sizeof workspace->u);
+    return status;
+}

@@ -1,0 +1,58 @@
+/*
+{{summary}}
+ *
+ * Written by safefbsde export. The next export replaces this file.
+ *
+ * It is C99, and links with libm. No function allocates or keeps anything outside the struct that you pass,
+ * so any number may run at once, each with its own struct.
+ */
+#ifndef SFB_MODEL_H
+#define SFB_MODEL_H
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#ifndef SFB_STATUS_DEFINED
+#define SFB_STATUS_DEFINED
+/* How a control came about. Whatever the status, the control is finite and within its limits. */
+typedef enum
+{
+    SFB_FREE,        /* No constraint or control limit was active. */
+    SFB_CONSTRAINED, /* A constraint or control limit was active, and all are met. */
+    SFB_INFEASIBLE,  /* No control meets every constraint. This one violates them least. */
+    SFB_BAD_INPUT    /* An input, or a term at this state, was not finite. The control is the nearest to zero. */
+} sfb_status;
+#endif
+
+{{sizes}}
+
+{{indices}}
+
+/* Working memory for one call. It needs no setting up, and its members are private. */
+typedef struct
+{
+    double c[{{entries}}], d[{{rows}}], scratch[{{scratch}}];
+    double q[SFB_MODEL_CONTROLS], u[SFB_MODEL_CONTROLS], unconstrained[SFB_MODEL_CONTROLS], direction[SFB_MODEL_CONTROLS];
+    struct
+    {
+        double norm, multiplier;
+        int row;
+    } active[{{capacity}}];
+    double factor[{{factor}}], column[{{capacity}}], change[{{capacity}}], softness;
+    int count, met_zero_row;
+    unsigned char mark[{{rows}}];
+} sfb_model_workspace;
+
+/*
+ * The safety filter: finds the control nearest to nominal, by (u - nominal)' R (u - nominal), that meets every constraint
+ * at time t. control may be the same array as nominal.
+ */
+sfb_status sfb_model_filter(sfb_model_workspace *workspace, double t, const double state[SFB_MODEL_STATES],
+                            const double nominal[SFB_MODEL_CONTROLS], double control[SFB_MODEL_CONTROLS]);
+{{controller}}
+#ifdef __cplusplus
+}
+#endif
+
+#endif

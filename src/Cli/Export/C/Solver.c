@@ -1,0 +1,109 @@
+/* Softness over the squared norm of the conflicting rows: small enough not to show, large enough to factor. */
+static const double RelativeSoftness = 1e-9;
+
+static int all_below(const double *values, int count, double limit)
+{
+    for (int i = 0; i < count; i++)
+    {
+        if (!(fabs(values[i]) < limit))
+        {
+            return 0;
+        }
+    }
+
+    return 1;
+}
+
+/* Whether u breaks one of the first rows by more than softness and rounding explain. */
+static int breaks_any(const Workspace *w, int rows)
+{
+    for (int row = 0; row < rows; row++)
+    {
+        if (violation(w, row) > 1e-7 * magnitude(w, row, w->u))
+        {
+            return 1;
+        }
+    }
+
+    return 0;
+}
+
+static void hold_limits(double *u)
+{
+    for (int j = 0; j < Controls; j++)
+    {
+        u[j] = u[j] < Lower[j] ? Lower[j] : u[j] > Upper[j] ? Upper[j] : u[j];
+    }
+}
+
+static sfb_status refuse(double *u)
+{
+    memset(u, 0, Controls * sizeof(double));
+    hold_limits(u);
+    return SFB_BAD_INPUT;
+}
+
+/* A row far larger than the first ones in conflict would meet the floor on softness, and count for too little. */
+static void search_softly(Workspace *w, double softness)
+{
+    for (int attempt = 0; attempt < 3 && softness > w->softness; attempt++)
+    {
+        double conflict;
+        search(w, softness, &conflict);
+        for (int i = 0; i < w->count; i++)
+        {
+            double yield = give(w, w->active[i].row, w->active[i].norm);
+            if (yield * w->active[i].multiplier > 1e-7 * magnitude(w, w->active[i].row, w->u))
+            {
+                softness = larger(softness, yield);
+            }
+        }
+    }
+}
+
+/* Each finite control limit is one more row, after the model's own. */
+static void add_limit_rows(Workspace *w)
+{
+    for (int row = ModelRows; row < Rows; row++)
+    {
+        int e = RowStart[row], j = Columns[e];
+        int is_lower = isfinite(Lower[j]) && (row == ModelRows || Columns[RowStart[row - 1]] != j);
+        w->c[e] = is_lower ? -1 : 1;
+        w->d[row] = is_lower ? -Lower[j] : Upper[j];
+    }
+}
+
+/*
+ * From q and the model's rows of C and d, finds u exactly.
+ * When the rows conflict it solves again with them soft, which minimises the sum of their squared violations.
+ */
+static sfb_status solve(Workspace *w)
+{
+    add_limit_rows(w);
+    if (!all_below(w->q, Controls, HUGE_VAL) || !all_below(w->c, RowStart[Rows], HUGE_VAL) || !all_below(w->d, Rows, HUGE_VAL))
+    {
+        return refuse(w->u);
+    }
+
+    double conflict;
+    negated_product(Inverse, w->q, w->unconstrained);
+    int finished = search(w, 0, &conflict);
+    if (!finished && conflict > 0)
+    {
+        search_softly(w, RelativeSoftness * conflict);
+    }
+
+    tighten(w);
+    if (!all_below(w->u, Controls, HUGE_VAL))
+    {
+        return refuse(w->u);
+    }
+
+    hold_limits(w->u);
+    if ((!finished || w->met_zero_row) && breaks_any(w, ModelRows))
+    {
+        return SFB_INFEASIBLE;
+    }
+
+    return w->count > 0 ? SFB_CONSTRAINED : SFB_FREE;
+}

@@ -1,0 +1,136 @@
+using System.Text.RegularExpressions;
+using SafeFbsde.Generator;
+using SafeFbsde.Generator.Diagnostics;
+using SafeFbsde.Generator.Emit;
+using SafeFbsde.Generator.Emit.C;
+using SafeFbsde.Generator.Syntax;
+using SafeFbsde.Qp;
+
+namespace SafeFbsde.Cli.Export;
+
+/// <summary>A model's safety filter, and its trained controller if there is one, as C99.</summary>
+/// <param name="Prefix">The name of both files, and the start of every name that they declare.</param>
+/// <param name="Header">The text of the .h file.</param>
+/// <param name="Source">The text of the .c file.</param>
+internal sealed partial record CLibrary(string Prefix, string Header, string Source)
+{
+    /// <param name="system">The model, at the parameter values to build in.</param>
+    /// <param name="policy">A policy of that model, or null for the filter alone.</param>
+    /// <param name="name">Stands in for the model's name in the prefix.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public static CLibrary Of(SdeSystem system, Policy? policy, string? name = null, CancellationToken cancellation = default)
+    {
+        policy?.RequireModel(system);
+        policy?.RequireLstm();
+        string prefix = PrefixOf(system.Info, name);
+        QpStructure qp = new StepQp(system, constrained: true).Structure;
+        CTerms terms = Terms(system, policy is not null, cancellation);
+        var template = new CTemplate(prefix);
+        int capacity = CTables.Capacity(qp), hidden = policy?.Layout.Hidden ?? 0;
+
+        // C has no empty arrays, and compilers warn of loops that would pass the end of one with a single entry if they ran.
+        string header = template.Fill(
+            "Header.h",
+            ("summary", Comment(Summary(system, policy))),
+            ("sizes", Sizes(system.Info, policy, prefix.ToUpperInvariant())),
+            ("indices", Indices(system.Info.States, prefix, "x", "state") + "\n\n" + Indices(system.Info.Controls, prefix, "u", "control")),
+            ("entries", Math.Max(qp.Columns.Length, 1)),
+            ("rows", Math.Max(qp.Rows, 1)),
+            ("scratch", Math.Max(terms.ScratchLength, 1)),
+            ("capacity", capacity),
+            ("factor", capacity * (capacity + 1) / 2),
+            ("controller", policy is null ? "" : template.Fill("Controller.h", ("hidden", hidden), ("gates", 4 * hidden))));
+
+        List<string> code = [.. ((string[])["Rows.c", "ActiveSet.c", "DualSearch.c", "Solver.c", "Filter.c"]).Select(file => template.Fill(file))];
+        if (policy is not null)
+        {
+            code.Add(template.Fill("Controller.c", ("network", CTables.Network(policy))));
+        }
+
+        string source = template.Fill(
+            "Source.c",
+            ("model", Comment(["The model:", "", .. system.Info.Source.ReplaceLineEndings("\n").TrimEnd().Split('\n').Select(line => "  " + line)])),
+            ("terms", terms.Code.TrimEnd()),
+            ("qp", CTables.Qp(system.Info.States.Count, qp)),
+            ("code", string.Join('\n', code).TrimEnd()));
+        return new CLibrary(prefix, header, source);
+    }
+
+    /// <summary>With <c>sfb_</c> in front, no model's name can meet a keyword, a standard header or the user's own code.</summary>
+    private static string PrefixOf(ModelInfo info, string? name)
+    {
+        if (name is not null && !Name().IsMatch(name))
+        {
+            throw new InputException($"--name is '{name}', but must be 1 to 40 small letters a-z, digits and single underscores between them.");
+        }
+
+        string derived = CText.SnakeCase(info.Name);
+        return "sfb_" + (name ?? (Name().IsMatch(derived)
+            ? derived
+            : throw new InputException($"The model's name '{info.Name}' gives no short name in C. Choose one, as in '--name arm'.")));
+    }
+
+    private static CTerms Terms(SdeSystem system, bool withLinearTerm, CancellationToken cancellation)
+    {
+        double[] parameters = system.ParameterValues.ToArray();
+        (CTerms? terms, IReadOnlyList<Fault> faults) = ModelCompiler.Compile(
+            new SourceFile(system.Info.Name, system.Info.Source), _ => null, model => CTerms.Emit(model, parameters, withLinearTerm), cancellation);
+        return terms ?? throw new ModelException(
+            $"{system.Info.Name} cannot be written as C. {string.Join(' ', faults.Where(fault => fault.Rule.IsError).Select(fault => fault.Message))}");
+    }
+
+    private static IEnumerable<string> Summary(SdeSystem system, Policy? policy)
+    {
+        yield return $"The {(policy is null ? "" : "trained controller and ")}safety filter of the model {system.Info.Name}.";
+        if (policy is { Unsafe: true })
+        {
+            yield return "The policy was trained with --unsafe, so its step enforces only the control limits. The filter enforces everything.";
+        }
+
+        string[] values = [.. system.Info.Parameters.Select(name => $"{name} = {Generator.Algebra.Number.Format(system[name])}")];
+        foreach (string line in values.Length == 0 ? [] : values.Chunk(6).Select(line => "  " + string.Join(", ", line)).Prepend("Built in:"))
+        {
+            yield return line;
+        }
+    }
+
+    private static string Sizes(ModelInfo info, Policy? policy, string prefix)
+    {
+        List<string> lines = [$"STATES {info.States.Count}", $"CONTROLS {info.Controls.Count}"];
+        if (info.Steps > 0)
+        {
+            lines.AddRange($"STEP_SIZE {CText.Literal(info.StepSize)} /* Seconds. */", $"HORIZON_STEPS {info.Steps}");
+        }
+
+        if (policy is not null)
+        {
+            lines.Add($"UNSAFE {(policy.Unsafe ? 1 : 0)} /* Whether a step ignores the model's constraints, as its training did. */");
+        }
+
+        return string.Join('\n', lines.Select(line => $"#define {prefix}_{line}"));
+    }
+
+    private static string Indices(IReadOnlyList<string> names, string prefix, string symbol, string noun)
+    {
+        var identifiers = new Identifiers([]);
+        HashSet<string> taken = [];
+        string Member(string name, int index)
+        {
+            // Both m and M may be states.
+            string member = $"{prefix}_{symbol}_{identifiers.Like(name)}".ToUpperInvariant();
+            while (!taken.Add(member))
+            {
+                member += $"_{index}";
+            }
+
+            return $"    {member}{(index + 1 < names.Count ? "," : "")} /* {CText.Plain(name)} */";
+        }
+
+        return $"/* Where each {noun} is in its array. */\nenum\n{{\n{string.Join('\n', names.Select(Member))}\n}};";
+    }
+
+    private static string Comment(IEnumerable<string> lines) => string.Join('\n', lines.Select(line => (" * " + CText.Plain(line)).TrimEnd()));
+
+    [GeneratedRegex(@"\A(?=.{1,40}\z)[a-z0-9]+(_[a-z0-9]+)*\z")]
+    private static partial Regex Name();
+}

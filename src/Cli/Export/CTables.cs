@@ -1,0 +1,80 @@
+using System.Globalization;
+using SafeFbsde.Generator.Emit.C;
+using SafeFbsde.Network;
+using SafeFbsde.Qp;
+
+namespace SafeFbsde.Cli.Export;
+
+/// <summary>Prints the numbers that the fixed C reads.</summary>
+internal static class CTables
+{
+    private const int Width = 130;
+
+    public static string Qp(int states, QpStructure qp)
+    {
+        IEnumerable<string> Matrix(double[] r) => r.Where((_, i) => !qp.IsDiagonal || i % (qp.Controls + 1) == 0).Select(CText.Literal);
+        static IEnumerable<string> Integers(int[] values) => values.Select(value => value.ToString(CultureInfo.InvariantCulture));
+        return string.Join(
+            '\n',
+            $"enum {{ States = {states}, Controls = {qp.Controls}, ModelRows = {qp.ModelRows}, Rows = {qp.Rows}, " +
+            $"Capacity = {Capacity(qp)}, Diagonal = {(qp.IsDiagonal ? 1 : 0)} }};",
+            "",
+            "/* An input of this size counts as not finite. */",
+            $"static const double Overflow = {CText.Literal((double)Engines.Pass.Overflow)};",
+            "",
+            "/* Row i of C has the entries from RowStart[i] up to RowStart[i + 1], and Columns has the control that each multiplies. */",
+            Array("int RowStart", Integers(qp.Rows > 0 ? qp.RowStart : [0, 0])),
+            Array("int Columns", Integers([.. qp.Columns.DefaultIfEmpty()])),
+            "",
+            "/* R, its inverse, and the limits of the controls. */",
+            Array("double Weight", Matrix(qp.R)),
+            Array("double Inverse", Matrix(qp.Inverse)),
+            Array("double Lower", qp.Lower.Select(CText.Literal)),
+            Array("double Upper", qp.Upper.Select(CText.Literal)));
+    }
+
+    /// <summary>The most rows that can be active at once.</summary>
+    public static int Capacity(QpStructure qp) => Math.Max(StepQp.MostActive(qp), 2);
+
+    public static string Network(Policy policy)
+    {
+        float[] Tensor(string name) => policy.Weights[policy.Layout[name].Range];
+        IEnumerable<float> Bias(int layer) => Tensor($"lstm.bias_ih_l{layer}").Zip(Tensor($"lstm.bias_hh_l{layer}"), (a, b) => a + b);
+        IEnumerable<float> Transposed(string name)
+        {
+            WeightTensor tensor = policy.Layout[name];
+            (int rows, int columns) = (tensor.Shape[0], tensor.Shape[1]);
+            return Enumerable.Range(0, tensor.Length).Select(i => policy.Weights[tensor.Offset + (i % rows * columns) + (i / rows)]);
+        }
+
+        (string Name, IEnumerable<float> Values)[] arrays =
+        [
+            ("InputOffset", policy.Scaling.InputOffset),
+            ("InputScale", policy.Scaling.InputScale),
+            ("OutputScale", policy.Scaling.OutputScale),
+            ("InitialMemory", [.. Tensor("h0"), .. Tensor("c0")]),
+            ("FirstFromInput", Transposed("lstm.weight_ih_l0")),
+            ("FirstFromMemory", Transposed("lstm.weight_hh_l0")),
+            ("FirstBias", Bias(0)),
+            ("SecondFromInput", Transposed("lstm.weight_ih_l1")),
+            ("SecondFromMemory", Transposed("lstm.weight_hh_l1")),
+            ("SecondBias", Bias(1)),
+            ("Linear", Transposed("linear.weight")),
+            ("LinearBias", Tensor("linear.bias")),
+        ];
+        return arrays.All(array => array.Values.All(float.IsFinite))
+            ? $"enum {{ Hidden = {policy.Layout.Hidden} }};\n" +
+              string.Join('\n', arrays.Select(array => Array("float " + array.Name, array.Values.Select(CText.Literal))))
+            : throw new ModelException($"The policy of {policy.ModelName} has weights that are not finite. Train it again.");
+    }
+
+    private static string Array(string declaration, IEnumerable<string> values)
+    {
+        string[] items = [.. values];
+        string start = $"static const {declaration}[{items.Length}] =";
+        int widest = items.Max(item => item.Length) + 2;
+        return start.Length + (items.Length * widest) <= Width
+            ? $"{start} {{{string.Join(", ", items)}}};"
+            : $"{start}\n{{\n{string.Concat(items.Chunk(Width / widest).Select(line => $"    {string.Join(", ", line)},\n"))}}};";
+    }
+}

@@ -1,0 +1,79 @@
+using SafeFbsde.Generator.Algebra;
+using SafeFbsde.Generator.Calculus;
+using SafeFbsde.Generator.Emit.Formulas;
+using SafeFbsde.Generator.Scheduling;
+
+namespace SafeFbsde.Generator.Emit.C;
+
+/// <summary>The terms that one control step needs, as static C functions at fixed parameter values.</summary>
+/// <param name="Code">Defines <c>constraints(t, x, c, d, s)</c>, and if asked <c>linear_term(t, x, vx, q, s)</c>.</param>
+/// <param name="ScratchLength">The doubles that <c>s</c> must hold.</param>
+internal sealed record CTerms(string Code, int ScratchLength)
+{
+    public static CTerms Emit(Derivation derivation, IReadOnlyList<double> parameters, bool withLinearTerm)
+    {
+        var kernels = new Kernels(derivation);
+        var coefficients = new Coefficients();
+        var scheduler = new Scheduler(derivation.Model.Graph, coefficients);
+        Schedule[] schedules =
+        [
+            scheduler.Forward(Without("h", kernels.Constraints())),
+            .. withLinearTerm ? [scheduler.Forward(kernels.LinearTerm())] : Array.Empty<Schedule>(),
+        ];
+
+        (var functions, var dialect, var tables, var formulas) = (new CodeWriter(), new CDialect(), new IndexTables(""), new KernelFormulas(derivation));
+        foreach (Schedule schedule in schedules)
+        {
+            Function(functions, schedule, dialect, tables, formulas.Of(schedule.Name));
+        }
+
+        var code = new CodeWriter();
+        if (coefficients.Count > 0)
+        {
+            code.Line("/* What depends on the parameters alone. */");
+            Table(code, "Coefficients", coefficients.Values.Select(value => Numerics.Evaluate(value, parameter => parameters[parameter.Index])));
+        }
+
+        if (tables.Indices.Count + tables.Numbers.Count > 0)
+        {
+            code.Gap().Line("/* What varies from turn to turn of a family's loop. */");
+            tables.Indices.ForEach(table => code.List($"static const int {table.Name}[] =", table.Values.Select(value => $"{value}"), ";", "{}"));
+            tables.Numbers.ForEach(table => Table(code, table.Name, table.Values));
+        }
+
+        code.Gap();
+        dialect.Definitions.ToList().ForEach(definition => code.Line(definition));
+        return new CTerms(code.Gap().Append(functions).ToString(), schedules.Max(schedule => schedule.ScratchLength));
+    }
+
+    private static Kernel Without(string array, Kernel kernel) => kernel with
+    {
+        Outputs = [.. kernel.Outputs.Where(output => output.Array != array)],
+        Units = [.. kernel.Units.Select(unit => unit with { Assignments = [.. unit.Assignments.Where(assignment => assignment.Array != array)] })],
+    };
+
+    private static void Table(CodeWriter code, string name, IEnumerable<double> values) =>
+        code.List($"static const double {name}[] =", values.Select(CText.Literal), ";", "{}");
+
+    private static void Function(CodeWriter code, Schedule schedule, CDialect dialect, IndexTables tables, IReadOnlyList<string> formulas)
+    {
+        string[] arguments = [.. schedule.Inputs, .. schedule.Outputs, Slot.Scratch];
+        var body = new CodeWriter();
+        dialect.ArraysUsed.Clear();
+        foreach (Output cleared in schedule.Cleared)
+        {
+            body.Line($"memset({dialect.Array(cleared.Array)}, 0, {cleared.Length} * sizeof(double));");
+        }
+
+        var printer = new BlockPrinter(body, dialect, tables, arguments);
+        schedule.Blocks.ToList().ForEach(printer.Print);
+
+        code.Gap().Line("/*").Line($" * {schedule.Operations} operation{(schedule.Operations == 1 ? "" : "s")}.");
+        formulas.ToList().ForEach(line => code.Line(" * " + CText.Plain(line)));
+        IEnumerable<string> declared = arguments.Select(
+            name => name == "t" ? "double t" : schedule.Inputs.Contains(name) ? $"const double *{name}" : $"double *{name}");
+        code.Line(" */").Open($"static void {CText.SnakeCase(schedule.Name)}({string.Join(", ", declared)})");
+        arguments.Except(dialect.ArraysUsed).ToList().ForEach(name => code.Line($"(void){name};"));
+        code.Append(body).Close();
+    }
+}
