@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text;
 using SafeFbsde.Cli.Explain;
+using SafeFbsde.Cli.Export;
 using SafeFbsde.Cli.Training;
 
 namespace SafeFbsde.Cli;
@@ -20,6 +21,7 @@ internal static class Program
             new ExplainCommand(context),
             new TrainCommand(context),
             new EvaluateCommand(context),
+            new ExportCommand(context),
         };
 
         // Without this, a path that starts with @ would be read as a file of arguments.

@@ -1,0 +1,116 @@
+using SafeFbsde.Export.Tests.Plants;
+using SafeFbsde.Systems;
+using SafeFbsde.TestSupport;
+using Xunit.Abstractions;
+using static SafeFbsde.ControlStatus;
+
+namespace SafeFbsde.Export.Tests;
+
+public class AgreementTests(ITestOutputHelper output)
+{
+    public static TheoryData<Type> Tasks => [.. typeof(Pendulum).Assembly.GetExportedTypes().Where(
+        type => type.IsSubclassOf(typeof(SdeSystem)) && ((SdeSystem)Activator.CreateInstance(type)).Info.Constraints.Count > 0)];
+
+    [GccTheory]
+    [MemberData(nameof(Tasks))]
+    public void EveryTaskAgreesAlongTrajectoriesAndInTheFilter(Type task)
+    {
+        var system = (SdeSystem)Activator.CreateInstance(task);
+        using var twins = new Twins(system, Twins.Train(system));
+        twins.Drive(trajectories: 12);
+        output.WriteLine($"{task.Name}: largest difference {twins.Worst:E1}, statuses {string.Join(", ", twins.Seen.Order())}");
+        twins.Probe(calls: 2000, spread: 2);
+        Assert.Superset(new HashSet<ControlStatus> { Free, Constrained }, twins.Seen);
+    }
+
+    [GccFact]
+    public void EveryFunctionAgreesAtTheTrainedParameters()
+    {
+        Assert.All(Generator.Algebra.Functions.ByName.Values, function => Assert.Matches($@"\b{function.Name}\(", new EveryFunction().Info.Source));
+        var system = new EveryFunction { K = 0.9, W = [0.3, 2, 1] };
+        using var twins = new Twins(system, Twins.Train(system));
+        twins.Drive(trajectories: 10);
+        Assert.Equal([Free, Constrained], twins.Seen.Order());
+        twins.Probe(calls: 2000, spread: 3);
+    }
+
+    [GccTheory]
+    [InlineData(typeof(Conflict), "-O0")]
+    [InlineData(typeof(Convoy), "-O3")]
+    public void ConflictsAgree(Type model, string optimise)
+    {
+        var system = (SdeSystem)Activator.CreateInstance(model);
+        using var twins = new Twins(system, Twins.Train(system), optimise);
+        twins.Drive(trajectories: 5);
+        Assert.Superset(new HashSet<ControlStatus> { Constrained, Infeasible }, twins.Seen);
+        twins.Probe(calls: 2000, spread: 2);
+    }
+
+    [GccFact]
+    public void AModelWithNothingToEnforceIsAlwaysFree()
+    {
+        using var twins = new Twins(new Bare(), Twins.Train(new Bare()));
+        twins.Drive(trajectories: 2);
+        Assert.Equal([0.1], twins.Filter(0, [5], [0.1]));
+        Assert.Equal([Free], twins.Seen);
+    }
+
+    [GccFact]
+    public void AnUnsafePolicyKeepsOnlyTheControlLimitsButItsFilterKeepsAll()
+    {
+        using var twins = new Twins(new Conflict(), Twins.Train(new Conflict(), withoutConstraints: true), "-Os");
+        twins.Drive(trajectories: 3);
+        Assert.DoesNotContain(Infeasible, twins.Seen);
+        twins.Filter(2, [0, 0], [0, 0]);
+        Assert.Contains(Infeasible, twins.Seen);
+    }
+
+    [GccFact]
+    public void BadInputGivesTheLimitNearestZeroAndLeavesTheMemoryAlone()
+    {
+        using var twins = new Twins(new Rooted(), Twins.Train(new Rooted()));
+        twins.Reset();
+        double[] unbroken = [.. twins.Step([2]), .. twins.Step([1.9])];
+        foreach (double bad in new[] { double.NaN, double.PositiveInfinity, 1e12, -0.5, -2 })
+        {
+            twins.Seen.Clear();
+            Assert.Equal([0.25], twins.Filter(0, [bad], [1]));
+            twins.Reset();
+            Assert.Equal([0.25], twins.Step([bad]));
+            Assert.Equal([BadInput], twins.Seen);
+            Assert.Equal(unbroken[0], twins.Step([2])[0]);
+            twins.Step([bad]);
+            Assert.Equal(unbroken[1], twins.Step([1.9])[0]);
+        }
+
+        twins.Seen.Clear();
+        Assert.Equal([0.25, 0.25, 0.25], [.. twins.Filter(double.NaN, [2], [1]), .. twins.Filter(0, [2], [double.NaN]), .. twins.Filter(0, [2], [1e12])]);
+        Assert.Equal([BadInput], twins.Seen);
+    }
+
+    [GccTheory]
+    [InlineData(3)]
+    [InlineData(5e11)]
+    public void AModelWithNoCostFiltersEvenAWoundUpControl(double wanted)
+    {
+        using var twins = new Twins(new Wedge(), policy: null);
+        double[] u = twins.Filter(0, [0, 0], [wanted, 0]);
+        Assert.Equal(1, u[0], 1e-3);
+        Assert.Equal(0.999, u[0] + u[1], 1e-9);
+        Assert.Equal([Constrained], twins.Seen);
+    }
+
+    [GccFact]
+    public void RandomModelsAgree()
+    {
+        HashSet<ControlStatus> seen = [];
+        foreach (SdeSystem system in Models.CompileAll([.. Enumerable.Range(0, 3).Select(seed => RandomModel.Text(seed))]))
+        {
+            using var twins = new Twins(system, policy: null, "-O1");
+            twins.Probe(calls: 500, spread: 2);
+            seen.UnionWith(twins.Seen);
+        }
+
+        Assert.Superset(new HashSet<ControlStatus> { Free, Constrained, Infeasible }, seen);
+    }
+}

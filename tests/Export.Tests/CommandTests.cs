@@ -1,0 +1,116 @@
+using SafeFbsde.Cli;
+using SafeFbsde.Cli.Export;
+using SafeFbsde.Export.Tests.Plants;
+
+namespace SafeFbsde.Export.Tests;
+
+public sealed class CommandTests : IDisposable
+{
+    private static readonly Policy Trained = Twins.Train(new Bare());
+
+    private readonly string _root = Directory.CreateTempSubdirectory("safefbsde-export-").FullName;
+
+    private string Out => In("out dir");
+
+    public void Dispose() => Directory.Delete(_root, recursive: true);
+
+    [Fact]
+    public void ARunIsExportedAtItsTrainedParametersAndAgainOverItself()
+    {
+        var system = new EveryFunction { K = 0.9 };
+        Policy policy;
+        using (var run = RunFolder.Create(In("run"), system, new TrainingOptions { Iterations = 3, Batch = 8, TestTrajectories = 8, Unsafe = true }))
+        {
+            policy = run.Train().Policy;
+        }
+
+        string[] files = [Path.Combine(Out, "sfb_every_function.h"), Path.Combine(Out, "sfb_every_function.c")];
+        CLibrary expected = CLibrary.Of(system, policy);
+        foreach (string source in new[] { In("run"), In("run/policy.safetensors") })
+        {
+            (int status, string output, string messages) = Export(source, "--c", Out);
+            Assert.Equal((0, string.Concat(files.Select(file => file + Environment.NewLine))), (status, output));
+            Assert.Contains("--unsafe", messages, StringComparison.Ordinal);
+            Assert.Equal([expected.Header, expected.Source], files.Select(File.ReadAllText));
+            Assert.Equal(2, Directory.GetFiles(Out).Length);
+            File.AppendAllText(files[1], "stale");
+        }
+    }
+
+    [Fact]
+    public void AModelFileGivesTheFilterAloneAtTheValuesSet()
+    {
+        File.WriteAllText(In("Math.sde"), "param top = 1\nstate x\ncontrol u in [-top, 2]\nx' = u\nbarrier b: top - x\n");
+        Assert.Equal(0, Export(In("Math.sde"), "--c", Out, "--set", "top=2.5").Status);
+        string header = File.ReadAllText(Path.Combine(Out, "sfb_math.h"));
+        Assert.Contains("top = 2.5", header, StringComparison.Ordinal);
+        Assert.DoesNotContain("sfb_math_step", header, StringComparison.Ordinal);
+        Assert.Contains("Lower[1] = {-2.5}", File.ReadAllText(Path.Combine(Out, "sfb_math.c")), StringComparison.Ordinal);
+
+        (int status, _, string messages) = Export(In("Math.sde"), "--c", In("other"), "--set", "top=-3");
+        Assert.Equal((2, false), (status, Directory.Exists(In("other"))));
+        Assert.Contains("with these parameter values", messages, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("sfb_bare.h")]
+    [InlineData("sfb_bare.c")]
+    public void AFileOfTheUsersIsNeverReplaced(string file)
+    {
+        string mine = "int mine;\n" + CLibrary.Of(new Bare(), Trained).Header;
+        Directory.CreateDirectory(Out);
+        File.WriteAllText(Path.Combine(Out, file), mine);
+        Refused(2, "was not written by an export", Saved(), "--c", Out);
+        Assert.Equal(mine, File.ReadAllText(Assert.Single(Directory.GetFiles(Out))));
+    }
+
+    [Fact]
+    public void WhatCannotBeExportedIsRefusedWithTheCause()
+    {
+        Refused(2, "--c", Saved());
+        Refused(2, "must name a folder", Saved(), "--c", In("controller.c"));
+        Refused(2, "must name a folder", Saved(), "--c", Saved());
+        Refused(2, "must name a folder", Saved(), "--c", "");
+        Refused(1, "Cannot write to", Saved(), "--c", Path.Combine(Saved(), "below"));
+        Refused(2, "--name is '../x'", Saved(), "--c", Out, "--name", "../x");
+        Refused(2, "train with --set", Saved(), "--c", Out, "--set", "k=1");
+        Refused(2, "nowhere", In("nowhere"), "--c", Out);
+        Refused(2, "There is no model file", In("nowhere.sde"), "--c", Out);
+        Assert.Equal([Saved()], Directory.GetFileSystemEntries(_root));
+    }
+
+    [Fact]
+    public void AUsersOwnNetworkAndBrokenWeightsAreRefused()
+    {
+        var own = new Policy { ModelSource = Trained.ModelSource };
+        Assert.Contains("own network", Assert.Throws<ModelException>(() => CLibrary.Of(new Bare(), own)).Message, StringComparison.Ordinal);
+        var broken = new Policy { ModelSource = Trained.ModelSource, Layout = Trained.Layout, Scaling = Trained.Scaling, Weights = [.. Trained.Weights] };
+        broken.Weights[7] = float.NaN;
+        Assert.Contains("not finite", Assert.Throws<ModelException>(() => CLibrary.Of(new Bare(), broken)).Message, StringComparison.Ordinal);
+    }
+
+    private static (int Status, string Output, string Messages) Export(params string[] arguments)
+    {
+        using StringWriter output = new(), messages = new();
+        return (Program.Run(["export", .. arguments], output, messages), output.ToString(), messages.ToString());
+    }
+
+    private static void Refused(int expected, string cause, params string[] arguments)
+    {
+        (int status, string output, string messages) = Export(arguments);
+        Assert.Contains(cause, messages, StringComparison.Ordinal);
+        Assert.Equal((expected, ""), (status, output));
+    }
+
+    private string In(string name) => Path.Combine(_root, name);
+
+    private string Saved()
+    {
+        if (!File.Exists(In("policy.safetensors")))
+        {
+            Trained.Save(In("policy.safetensors"));
+        }
+
+        return In("policy.safetensors");
+    }
+}

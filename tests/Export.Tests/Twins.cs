@@ -1,0 +1,85 @@
+namespace SafeFbsde.Export.Tests;
+
+/// <summary>The C# controller and filter beside their export. Every call goes to both, and asserts that they agree.</summary>
+internal sealed class Twins(SdeSystem system, Policy policy, string optimise = "-O2") : IDisposable
+{
+    private readonly Controller _controller = policy is null ? null : new(policy, system);
+    private readonly SafetyFilter _filter = new(system);
+    private readonly Native _native = new(system, policy, optimise);
+    private readonly Random _random = new(1);
+
+    /// <summary>The statuses that came up, so that a test can show what it covered.</summary>
+    public HashSet<ControlStatus> Seen { get; } = [];
+
+    /// <summary>The largest difference in a control so far, relative to the control where that is above 1.</summary>
+    public double Worst { get; private set; }
+
+    public static Policy Train(SdeSystem system, bool withoutConstraints = false) => Trainer.Train(
+        system, new TrainingOptions { Iterations = 25, Batch = 16, TestTrajectories = 16, Threads = 1, Unsafe = withoutConstraints }).Policy;
+
+    public void Reset()
+    {
+        _controller.Reset();
+        _native.Reset();
+    }
+
+    public double[] Step(double[] x)
+    {
+        (double[] expected, double[] actual) = (NewControl(), NewControl());
+        Assert.Equal(_controller.IsPastHorizon, _native.IsPastHorizon);
+        Compare(_controller.Step(x, expected), _native.Step(x, actual), expected, actual, 1e-4);
+        double[] gradient = _controller.ValueGradient.ToArray();
+        Assert.InRange(gradient.Zip(_native.ValueGradient(x.Length), (a, b) => Math.Abs(a - b)).Max(), 0, 1e-4 * (1 + gradient.Max(Math.Abs)));
+        return actual;
+    }
+
+    /// <summary>The C filter works in place.</summary>
+    public double[] Filter(double t, double[] x, double[] nominal)
+    {
+        (double[] expected, double[] actual) = (NewControl(), [.. nominal]);
+        Compare(_filter.Apply(x, nominal, expected, t), _native.Filter(t, x, actual, actual), expected, actual, 1e-4);
+        return actual;
+    }
+
+    /// <summary>Lets the C controller drive a noisy plant, to half a horizon past the end.</summary>
+    public void Drive(int trajectories)
+    {
+        (ModelInfo info, ScalarTerms terms) = (system.Info, system.CreateScalarTerms());
+        for (int trajectory = 0; trajectory < trajectories; trajectory++)
+        {
+            Reset();
+            double[] x = system.Start();
+            for (int step = 0; step < info.Steps * 3 / 2; step++)
+            {
+                double[] next = new double[x.Length], dw = Scatter(new double[info.Noises.Count], Math.Sqrt(3 * info.StepSize));
+                terms.Advance(step * info.StepSize, info.StepSize, x, Step(x), dw, next, new double[x.Length], new double[1]);
+                x = next;
+            }
+        }
+    }
+
+    /// <summary>Filters random controls at random times and states, safe or not.</summary>
+    public void Probe(int calls, double spread)
+    {
+        for (int call = 0; call < calls; call++)
+        {
+            double[] x = Scatter(system.Start(), spread * _random.NextDouble());
+            Filter(_random.NextDouble(), x, Scatter(NewControl(), Math.Pow(10, (call % 4) - 1)));
+        }
+    }
+
+    public void Dispose() => _native.Dispose();
+
+    private double[] NewControl() => new double[system.Info.Controls.Count];
+
+    private double[] Scatter(double[] centre, double width) => [.. centre.Select(value => value + (width * ((2 * _random.NextDouble()) - 1)))];
+
+    private void Compare(ControlStatus expectedStatus, ControlStatus status, double[] expected, double[] actual, double tolerance)
+    {
+        Worst = Math.Max(Worst, expected.Zip(actual, (a, b) => Math.Abs(a - b) / Math.Max(1, Math.Abs(a))).Max());
+        Assert.True(
+            expectedStatus == status && Worst <= tolerance,
+            $"C# gave {expectedStatus} [{string.Join(", ", expected)}], and C gave {status} [{string.Join(", ", actual)}].");
+        Seen.Add(status);
+    }
+}
