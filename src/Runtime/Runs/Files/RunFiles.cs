@@ -12,6 +12,9 @@ internal sealed class RunFiles : IDisposable
     /// <summary>Lists what <see cref="WriteExtra"/> wrote, a name a line.</summary>
     private const string Extras = ".files";
 
+    /// <summary>What nearly every caller adds, so it too must not replace a user's file.</summary>
+    private const string Report = "report.html";
+
     private static readonly string[] Reserved = [Model, Policy, Metrics, Summary, Checkpoint, Previous];
 
     private readonly string _folder;
@@ -117,7 +120,7 @@ internal sealed class RunFiles : IDisposable
 
         string[] names = Directory.Exists(_folder) ? Disk.Reading(_folder, ListNames) : [];
         bool resumable = names.Contains(Checkpoint) || names.Contains(Previous), isRun = resumable || names.Contains(Policy);
-        string[] clashes = [.. names.Intersect(Reserved, StringComparer.OrdinalIgnoreCase)];
+        string[] clashes = [.. names.Intersect([.. Reserved, Report], StringComparer.OrdinalIgnoreCase)];
         string? refusal = mode switch
         {
             OpenMode.Create when resumable => "already holds a run. Resume it (--resume), overwrite it (--overwrite), or choose another folder",

@@ -46,11 +46,13 @@ internal static class PolicyFile
             Parameters = model.Parameters,
             Unsafe = file.Value("unsafe", json => json.GetBoolean()),
             Layout = layout,
-            Weights = [.. layout.Tensors.SelectMany(tensor => file.Tensor<float>(tensor.Name, tensor.Shape).ToArray())],
-            Scaling = new Scaling(PerState(InputOffset), PerState(InputScale), PerState(OutputScale)),
+            Weights = [.. layout.Tensors.SelectMany(tensor => Finite(tensor.Name, tensor.Shape))],
+            Scaling = new Scaling(Finite(InputOffset, states), Finite(InputScale, states), Finite(OutputScale, states)),
             ValueCoefficients = [.. file.Tensor<double>(Value, file.Count(Value))],
         };
 
-        float[] PerState(string name) => [.. file.Tensor<float>(name, states)];
+        float[] Finite(string name, params int[] shape) => file.Tensor<float>(name, shape).ToArray() is var values && values.All(float.IsFinite)
+            ? values
+            : throw file.Fault($"is corrupt: its tensor '{name}' has a number that is not finite");
     }
 }

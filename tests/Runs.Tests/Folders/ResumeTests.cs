@@ -1,0 +1,173 @@
+using System.Collections;
+using System.Globalization;
+using System.Reflection;
+using SafeFbsde.Audits;
+using SafeFbsde.Engines;
+using SafeFbsde.Training;
+
+namespace SafeFbsde.Runs.Tests;
+
+public class ResumeTests : Scratch
+{
+    [Fact]
+    public void FiveThenFiveEqualsTenStraight()
+    {
+        Interrupt(5);
+        TrainingResult resumed = Finish(RunFolder.Resume(Folder, new Vice())), straight = Trainer.Train(new Vice(), Brief);
+        Assert.Equal(PolicyFile.Write(straight.Policy), File.ReadAllBytes(Inside("policy.safetensors")));
+        Assert.Equal(straight.Training.ToJson(), resumed.Training.ToJson());
+        Assert.Equal(straight.Test.ToJson(), resumed.Test.ToJson());
+        Assert.Equal(straight.History.Curve.Select(Untimed), resumed.History.Curve.Select(Untimed));
+        Assert.Equal(straight.History.Samples, resumed.History.Samples);
+        Assert.Equal(straight.History.Worst, resumed.History.Worst);
+        Assert.True(resumed.Training is { Trajectories: 400, LimitViolations: > 0, InfeasibleSteps: > 0, Conflicts.Count: > 1 });
+
+        static CurvePoint Untimed(CurvePoint point) => point with { Milliseconds = 0 };
+    }
+
+    [Fact]
+    public void ARunStoppedAfterEveryIterationEndsTheSame()
+    {
+        Interrupt([.. Enumerable.Range(1, 10)]);
+        AssertResumesToTheSameEnd();
+    }
+
+    /// <summary>Fails when the trainer gains state that the checkpoint does not hold.</summary>
+    [Fact]
+    public void ACheckpointHoldsEveryPartOfTheTrainersState()
+    {
+        using Trainer first = new(new Vice(), Brief), second = new(new Vice(), Brief with { Seed = 8 });
+        first.Step();
+        first.Step();
+        first.State.FailedIterations = 3;
+        for (int i = 0; i < first.State.Audit.Values.Length; i++)
+        {
+            first.State.Audit.Values[i] = i + 0.5;
+        }
+
+        byte[] bytes = Checkpoint.Write(new StoredRun(StoredModel.Of(new Vice()), first.Plan, 1, ["fused"]), first);
+        Checkpoint.Restore(Checkpoint.Received("", bytes), second);
+        Assert.Equal(Flatten(first.State, "state"), Flatten(second.State, "state"));
+    }
+
+    [Fact]
+    public void ThePlanComesFromTheFolder()
+    {
+        TrainingOptions options = Brief with
+        {
+            Objective = Objective.Paper,
+            Loss = new LossWeights { A = 0.1, B = 0.2, C = 0.3, D = 0.4, E = 1.0 / 3, WeightDecay = 1e-7 },
+            Unsafe = true,
+            Seed = long.MinValue + 1,
+            Iterations = 6,
+            Batch = 9,
+            LearningRate = 0.1 + 0.2,
+            Hidden = 5,
+        };
+        using (var run = RunFolder.Create(Folder, new Vice { K = 1.0 / 3 }, options))
+        {
+            StopAt(run, 2);
+            StoredRun stored = StoredRun.Read(Folder);
+            Assert.Equal((TrainingPlan.Resolve(new Vice().Info, options), "fused", 1.0 / 3), (stored.Plan, stored.Engine, stored.Parameters["k"]));
+        }
+
+        Finish(RunFolder.Resume(Folder, new Vice { K = 1.0 / 3 }, new TrainingOptions { Threads = 2 }));
+        Finish(RunFolder.Create(Beside("straight"), new Vice { K = 1.0 / 3 }, options));
+        Outputs.AssertSame(Beside("straight"), Folder);
+        Assert.Null(StoredRun.Read(Beside("missing")));
+    }
+
+    [Fact]
+    public void WhatContradictsTheRunIsRefusedAndChangesNothing()
+    {
+        Interrupt(4);
+        string[] before = Snapshot(Folder);
+        Says<ModelException>(() => RunFolder.Resume(Folder, new Runaway()), "model has changed", Inside("model.sde"));
+        Says<ModelException>(() => RunFolder.Resume(Folder, new Vice { K = 0.5000000001 }), "k was 0.5 and is now 0.5000000001", Folder);
+        (TrainingOptions, string)[] contradictions =
+        [
+            (new() { Seed = 8 }, "Seed = 7, and cannot go on with 8"), (new() { Iterations = 11 }, "Iterations = 10"), (new() { Batch = 1 }, "Batch = 40"),
+            (new() { Hidden = 4 }, "Hidden = 3"), (new() { LearningRate = 1 }, "LearningRate"), (new() { Unsafe = true }, "Unsafe"),
+            (new() { Objective = Objective.Paper }, "Objective"), (new() { Loss = new() }, "Loss"), (new() { TestTrajectories = 3 }, "Trajectories = 50"),
+        ];
+        foreach ((TrainingOptions options, string phrase) in contradictions)
+        {
+            Says<ArgumentException>(() => RunFolder.Resume(Folder, new Vice(), options), phrase, Folder);
+        }
+
+        Assert.Equal(before, Snapshot(Folder));
+        AssertResumesToTheSameEnd();
+    }
+
+    [Fact]
+    public void AFinishedRunGivesItsResultAgain()
+    {
+        string summary = Finish(RunFolder.Create(Folder, new Vice(), Brief)).ToJson();
+        string[] before = Snapshot(Folder);
+        using var run = RunFolder.Resume(Folder, new Vice(), new TrainingOptions { Engine = new Renamed("other") });
+        Assert.Equal(summary, run.Train(new At(null, () => Assert.Fail("It trained again."))).ToJson());
+        Assert.Equal(before, Snapshot(Folder));
+    }
+
+    [Fact]
+    public void TheSummaryNamesEachEngineThatTrained()
+    {
+        Interrupt(4);
+        Finish(RunFolder.Resume(Folder, new Vice(), new TrainingOptions { Engine = new Renamed("other") }));
+        Assert.Equal("other", (string)Outputs.Summary(Folder)["engine"]);
+        Assert.Equal("""["fused","other"]""", Outputs.Summary(Folder)["engines"].ToJsonString());
+    }
+
+    [Fact]
+    public void AnotherNetworkIsRefused()
+    {
+        Interrupt(4);
+        var options = new TrainingOptions { Engine = new Renamed("other", hidden: 4) };
+        Says<ModelException>(() => RunFolder.Resume(Folder, new Vice(), options), "another network", "lstm.weight_ih_l0 [12x2]", "[16x2]");
+    }
+
+    [Fact]
+    public void TheSameFolderTrainsOnAfterACancellation()
+    {
+        using (var run = RunFolder.Create(Folder, new Vice(), Brief))
+        {
+            Assert.Throws<OperationCanceledException>(() => run.Train(cancellation: new CancellationToken(canceled: true)));
+            StopAt(run, 3);
+            run.Train();
+        }
+
+        AssertResumesToTheSameEnd();
+    }
+
+    [Fact]
+    public void ALongRunKeepsEveryRowAndABoundedCheckpoint()
+    {
+        TrainingOptions options = Brief with { Iterations = 9000, Batch = 1 };
+        using (var run = RunFolder.Create(Folder, new Vice(), options))
+        {
+            StopAt(run, 5001);
+        }
+
+        TrainingResult result = Finish(RunFolder.Resume(Folder, new Vice()));
+        Assert.Equal(Enumerable.Range(1, 9000), Outputs.Rows(Folder).Skip(1).Select(row => int.Parse(row.Split(',')[0], CultureInfo.InvariantCulture)));
+        Assert.Equal(Trainer.Train(new Vice(), options).History.Curve.Select(point => point.Cost), result.History.Curve.Select(point => point.Cost));
+        Assert.InRange(new FileInfo(Inside("checkpoint.safetensors")).Length, 0, 200_000);
+    }
+
+    private static IEnumerable<string> Flatten(object value, string name) => value switch
+    {
+        null or Problem or PathGrid or TallyLayout or Trajectory => [],
+        _ when value.GetType().IsPrimitive => [$"{name} = {value}"],
+        IEnumerable items => items.Cast<object>().SelectMany((item, i) => Flatten(item, $"{name}[{i}]")),
+        _ => value.GetType().GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
+            .SelectMany(field => Flatten(field.GetValue(value), $"{name}.{field.Name}")),
+    };
+
+    private sealed class Renamed(string name, int? hidden = null) : Engine
+    {
+        public override string Name => name;
+
+        internal override EngineSession Open(Problem problem, SessionOptions options) =>
+            Fused.Open(problem, options with { Hidden = hidden ?? options.Hidden });
+    }
+}

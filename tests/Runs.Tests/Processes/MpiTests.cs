@@ -1,0 +1,75 @@
+namespace SafeFbsde.Runs.Tests;
+
+/// <summary>Real MPICH jobs of <see cref="Worker"/>.</summary>
+[Collection("Processes")]
+public class MpiTests : Scratch
+{
+    [MpiFact]
+    public void ThreeRanksGiveWhatOneProcessDoes()
+    {
+        Says(Job(3).Succeeded().Output, "only once in a process");
+        AssertEndedAsOneProcess();
+    }
+
+    [MpiFact]
+    public void WithoutALauncherItIsAJobOfOneRank()
+    {
+        Child.Run([.. Child.Worker, Folder]).Succeeded();
+        AssertEndedAsOneProcess();
+    }
+
+    [MpiFact]
+    public void ACancellationOnOneRankStopsAllAtTheSameIteration()
+    {
+        string[] lines = Job(2, "cancel", "1").Output.Trim().Split('\n');
+        Assert.Equal(2, lines.Length);
+        Assert.All(lines, line => Says(line, $"Stopped at iteration {Worker.FaultAt} of 10"));
+        AssertJobResumesFrom(Worker.FaultAt);
+    }
+
+    [MpiFact]
+    public void ARankThatThrowsEndsTheJob()
+    {
+        foreach (string rank in (string[])["0", "1"])
+        {
+            Child.Ending ending = Job(2, "throw", rank);
+            Assert.Equal(1, ending.Status);
+            Says(ending.Output, "own code failed", $"MpiException: Rank {rank} stopped");
+            AssertJobResumesFrom(4);
+            Directory.Delete(Folder, recursive: true);
+        }
+    }
+
+    [MpiFact]
+    public void ARankThatDiesEndsTheJob()
+    {
+        Assert.NotEqual(0, Job(2, "die", "1").Status);
+        AssertJobResumesFrom(4);
+    }
+
+    [MpiFact]
+    public void OneOfAnotherLaunchersSeparateJobsRefusesToTrain()
+    {
+        Says(Child.Run([.. Child.Worker, Folder], ("OMPI_COMM_WORLD_SIZE", "2")).Output, "MpiException: Open MPI's mpiexec started 2 processes");
+        Assert.False(Directory.Exists(Folder));
+    }
+
+    private Child.Ending Job(int ranks, params string[] fault) => Child.Run([.. Child.Mpi(ranks), .. Child.Worker, Folder, .. fault]);
+
+    private void AssertJobResumesFrom(int iteration)
+    {
+        using (var run = RunFolder.Resume(Folder, new Vice()))
+        {
+            Assert.Equal(iteration, run.Iteration);
+        }
+
+        Job(2).Succeeded();
+        AssertEndedAsOneProcess();
+    }
+
+    private void AssertEndedAsOneProcess()
+    {
+        Finish(RunFolder.Create(Beside("straight"), new Vice(), Brief, overwrite: true));
+        Outputs.AssertSame(Beside("straight"), Folder);
+    }
+}

@@ -1,0 +1,53 @@
+using System.Diagnostics;
+using System.Globalization;
+
+namespace SafeFbsde.Runs.Tests;
+
+/// <summary>A user's own MPI program, in which a rank can be made to misbehave: FOLDER [FAULT RANK].</summary>
+internal static class Worker
+{
+    public const int FaultAt = 6;
+
+    public static int Main(string[] args)
+    {
+        try
+        {
+            using var cluster = MpiCluster.Start();
+            string fault = args.Length > 1 && int.Parse(args[2], CultureInfo.InvariantCulture) == cluster.Rank ? args[1] : null;
+            Train(args[0], cluster, fault);
+            Console.WriteLine(Assert.Throws<MpiException>(MpiCluster.Start).Message);
+            return 0;
+        }
+        catch (Exception error) when (error is MpiException or OperationCanceledException or TimeoutException)
+        {
+            Console.WriteLine($"{error.GetType().Name}: {error.Message}");
+            return 1;
+        }
+    }
+
+    private static void Train(string folder, Cluster cluster, string fault)
+    {
+        var time = new ManualTime();
+        using var stop = new CancellationTokenSource();
+        using var run = RunFolder.Resume(folder, new Vice(), new TrainingOptions { Seed = 7, TestTrajectories = 50, Threads = 1, Cluster = cluster });
+        run.Time = time;
+        run.Train(new At(null, AfterIteration), stop.Token);
+
+        void AfterIteration()
+        {
+            // This makes one checkpoint, after iteration 4.
+            time.Seconds = run.Iteration < 3 ? 0 : 1;
+            switch (run.Iteration == FaultAt ? fault : null)
+            {
+                case "throw":
+                    throw new TimeoutException("The user's own code failed.");
+                case "die":
+                    Process.GetCurrentProcess().Kill();
+                    break;
+                case "cancel":
+                    stop.Cancel();
+                    break;
+            }
+        }
+    }
+}
