@@ -24,7 +24,12 @@ internal static class Say
     };
 
     /// <summary>A share that is not the whole never reads as 100%.</summary>
-    public static string Percent(double share) => share is > 0.999 and < 1 ? "over 99.9%" : Number(100 * share, 3) + "%";
+    public static string Percent(double share) => share switch
+    {
+        > 0.999 and < 1 => "over 99.9%",
+        > 0 and < 1e-5 => "under 0.001%",
+        _ => Number(100 * share, 3) + "%",
+    };
 
     /// <summary>Rounded up, so that a bound stays a bound.</summary>
     public static string PercentAtMost(double share)
