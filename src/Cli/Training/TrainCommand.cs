@@ -52,6 +52,10 @@ internal sealed class TrainCommand : Command
         {
             job.Messages.WriteLine($"Resuming after iteration {run.Iteration} of {run.Iterations}.");
         }
+        else if (parsed.GetValue(_resume))
+        {
+            job.Messages.WriteLine($"No iteration is saved in {folder}, so the run starts from the beginning.");
+        }
 
         TrainingResult result = Train(run, job);
         job.Output.WriteLine(Report.Verdict(result));

@@ -65,18 +65,24 @@ public sealed class MpiCluster : Cluster, IDisposable
     /// <summary>Leaves the job. Ranks that are still working get an <see cref="MpiException"/>, and do not wait for ever.</summary>
     public void Dispose()
     {
-        if (_disposed)
+        if (Interlocked.Exchange(ref _disposed, true) || _mpi.HasFailed)
         {
             return;
         }
 
-        _disposed = true;
-        if (!_ended)
+        try
         {
-            Announce(new Call(Purpose.Leave, 0));
-        }
+            if (!_ended)
+            {
+                Announce(new Call(Purpose.Leave, 0));
+            }
 
-        _mpi.Close();
+            _mpi.Close();
+        }
+        catch (MpiException)
+        {
+            // A rank has died. The launcher reports that, and ends the job when this process exits.
+        }
     }
 
     internal override void Share(Span<byte> buffer, int blocks)
@@ -98,7 +104,7 @@ public sealed class MpiCluster : Cluster, IDisposable
     private void Meet(Call call)
     {
         ObjectDisposedException.ThrowIf(_disposed, this);
-        if (_ended)
+        if (_ended || _mpi.HasFailed)
         {
             throw new MpiException("This MPI job has ended with an error. Start a new one; a stored run resumes from its checkpoint.");
         }
@@ -115,9 +121,7 @@ public sealed class MpiCluster : Cluster, IDisposable
     private void Announce(Call call)
     {
         _calls[Rank] = call;
-        _ended = true;
         Gather(MemoryMarshal.AsBytes(_calls.AsSpan()), Size);
-        _ended = false;
     }
 
     private void Gather(Span<byte> buffer, int blocks)

@@ -23,6 +23,9 @@ internal sealed unsafe class Mpich
         _bcast = (delegate* unmanaged<byte*, int, int, int, int, int>)Export("MPI_Bcast");
     }
 
+    /// <summary>After an error, any further call may hang.</summary>
+    public bool HasFailed { get; private set; }
+
     /// <summary>Debian's name, then that of MPICH's own build and of the libraries that share its interface.</summary>
     private static string[] UsualNames => OperatingSystem.IsMacOS() ? ["libmpi.12.dylib", "libmpich.dylib"] : ["libmpich.so.12", "libmpi.so.12"];
 
@@ -85,6 +88,7 @@ internal sealed unsafe class Mpich
     {
         if (code != 0)
         {
+            HasFailed = true;
             throw new MpiException($"MPI failed: {Describe(code)}. A rank may have died; a stored run resumes from its checkpoint.");
         }
     }

@@ -4,7 +4,7 @@ using System.Globalization;
 namespace SafeFbsde.Runs.Tests;
 
 /// <summary>A process that a test started. It does not outlive the test.</summary>
-internal sealed class Child : IDisposable
+public sealed class Child : IDisposable
 {
     /// <summary>Only so that a hang fails.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);

@@ -1,7 +1,6 @@
 namespace SafeFbsde.Runs.Tests;
 
 /// <summary>Real MPICH jobs of <see cref="Worker"/>.</summary>
-[Collection("Processes")]
 public class MpiTests : Scratch
 {
     [MpiFact]
@@ -52,6 +51,21 @@ public class MpiTests : Scratch
     {
         Says(Child.Run([.. Child.Worker, Folder], ("OMPI_COMM_WORLD_SIZE", "2")).Output, "MpiException: Open MPI's mpiexec started 2 processes");
         Assert.False(Directory.Exists(Folder));
+    }
+
+    [MpiFact]
+    public void RanksWithVectorsOfDifferentWidthsAreRefused()
+    {
+        string[] worker = [.. Child.Worker, Folder], narrow = ["-env", "DOTNET_MaxVectorTBitWidth", "128", .. worker];
+        Child.Ending ending = Child.Run([.. Child.Mpi(1), .. worker, ":", "-n", "1", .. narrow]);
+        if (System.Numerics.Vector<float>.Count > 4)
+        {
+            Says(ending.Output, "Rank 1 has vectors of 4 floats", "machines of one kind");
+        }
+        else
+        {
+            ending.Succeeded();
+        }
     }
 
     private Child.Ending Job(int ranks, params string[] fault) => Child.Run([.. Child.Mpi(ranks), .. Child.Worker, Folder, .. fault]);

@@ -13,14 +13,16 @@ internal static class Outputs
     /// <summary>The same in all but timing.</summary>
     public static void AssertSame(string expected, string actual)
     {
-        Assert.Equal(Visible(expected), Visible(actual));
+        Assert.Equal(Names(expected), Names(actual));
         Assert.Equal(File.ReadAllBytes(Path.Join(expected, "policy.safetensors")), File.ReadAllBytes(Path.Join(actual, "policy.safetensors")));
         Assert.Equal(File.ReadAllText(Path.Join(expected, "model.sde")), File.ReadAllText(Path.Join(actual, "model.sde")));
         Assert.Equal(Untimed(expected), Untimed(actual));
         Assert.Equal(Rows(expected), Rows(actual));
     }
 
-    private static string[] Visible(string folder) => [.. Directory.GetFiles(folder).Select(Path.GetFileName).Order(StringComparer.Ordinal)];
+    /// <summary>The tool adds a report, and the library does not.</summary>
+    private static string[] Names(string folder) =>
+        [.. Directory.GetFiles(folder).Select(Path.GetFileName).Except(["report.html", ".files"]).Order(StringComparer.Ordinal)];
 
     private static string Untimed(string folder)
     {

@@ -1,0 +1,40 @@
+namespace SafeFbsde.Runs.Tests;
+
+public class KillTests : ToolRun
+{
+    private const int Killed = 128 + 9;
+
+    [LinuxFact]
+    public void KilledAtTwentyRandomMomentsARunEndsWithTheSameBytes()
+    {
+        string straight = TrainStraight();
+        long rows = Length(Path.Join(straight, "metrics.csv"));
+        var random = new Random(20);
+        (long lengthAtStart, DateTime started) = (0, default);
+
+        // Moments follow the run's progress and not the clock, so that they cover the run on a machine of any speed.
+        List<Func<bool>> moments = [() => true, () => true, () => Directory.Exists(Folder), () => File.Exists(Inside("checkpoint.safetensors"))];
+        foreach (long length in Enumerable.Range(0, 14).Select(_ => random.NextInt64(rows * 9 / 10)).Order())
+        {
+            moments.Add(() => MetricsLength > length && MetricsLength != lengthAtStart);
+        }
+
+        moments.AddRange(() => File.Exists(Inside("policy.safetensors")), () => File.GetLastWriteTimeUtc(Inside("summary.json")) > started);
+        int resumed = 0;
+        foreach (Func<bool> moment in moments)
+        {
+            (lengthAtStart, started) = (MetricsLength, DateTime.UtcNow);
+            using var tool = new Child(Train);
+            tool.WaitUntil(moment);
+            Thread.Sleep(random.Next(20));
+            tool.Kill();
+            Child.Ending ending = tool.Wait();
+            Assert.True(ending.Status is Killed or 0, ending.ToString());
+            resumed += ending.Status == Killed && ending.Errors.Contains("Resuming after", StringComparison.Ordinal) ? 1 : 0;
+        }
+
+        Child.Run(Resume).Succeeded();
+        Assert.InRange(resumed, 3, 20);
+        Outputs.AssertSame(straight, Folder);
+    }
+}
