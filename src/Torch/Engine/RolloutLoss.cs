@@ -22,10 +22,10 @@ internal sealed class RolloutLoss
         var everyTime = times.unsqueeze(1).expand(-1, count).reshape(-1);
         var running = tensors.Plant.RunningCost(everyTime.narrow(0, 0, (long)steps * count), Joined(stage => stage.State), Controls);
         (phi, terminalGradient) = tensors.Plant.Terminal(times[steps], stages[^1].State);
-        cost = phi.Plus(running.reshape(steps, count).sum(0), problem.StepSize);
+        cost = phi.Plus(running.reshape(steps, count).sum(dim: 0), problem.StepSize);
 
         // V_N = V_0 - running cost + sum of Vx' Sigma dw.
-        var martingale = Joined(stage => stage.ValueGradient).mul(Shocks).view(steps, count, problem.States).sum(0).sum(1);
+        var martingale = Joined(stage => stage.ValueGradient).mul(Shocks).view(steps, count, problem.States).sum(dim: 0).sum(1);
         residual = tensors.Write(rollout.Audit.InitialValues(pass.ValueCoefficients), count).sub(cost).Plus(martingale);
         rollout.Audit.SeeResidual(Host.Read(residual));
 
