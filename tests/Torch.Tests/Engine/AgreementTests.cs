@@ -1,0 +1,151 @@
+using SafeFbsde.Audits;
+using SafeFbsde.Engines;
+using SafeFbsde.Systems;
+using SafeFbsde.TestSupport;
+
+namespace SafeFbsde.Torch.Tests;
+
+/// <summary>The engines share no arithmetic: one has generated adjoints and an active-set QP, the other autograd and the QP layer.</summary>
+public class AgreementTests
+{
+    private const string Limited = """
+        param push = 0.5
+        state p, v, y
+        control a in [-1, 0.6], b in [-inf, 0.2]
+        noise w[2]
+        p' = v
+        v' = a + 0.3*b + push*cos(3*t) + 0.2*(1 + p^2/4)*w[1]
+        y' = b - y + 0.1*w[1] + 0.2*w[2]
+        watch wall: p <= 1 + t
+        barrier slow: 1 + t - p - v
+        start p ~ uniform(-0.3, 0.3), y ~ normal(1, 0.2)
+        cost running (p - 2)^2 + y^2 + a^2 + a*b/2 + b^2 + y*a
+        cost terminal abs(p - 2) + v^2
+        horizon 1 step 0.05
+        """;
+
+    // The push grows past what the control can hold, so the rows conflict with its limits, and then some paths cross the wall.
+    private const string Overpowered = """
+        state x, y
+        control u in [-1, 1], r
+        noise w[2]
+        x' = 2.2*t + u + 0.4*w[1]
+        y' = x + r + 0.1*w[2]
+        keep wall: x <= 1 with risk = 0.01
+        cost running (x - 2)^2 + y^2 + u^2 + r^2
+        horizon 1.5 step 0.05
+        """;
+
+    // Paths that stray far blow up in a few steps; those that stray the other way reach the root of a negative number.
+    private const string Explosive = """
+        state x
+        control u
+        noise w
+        x' = if(x > 0.7, 50*x^5, 0) + sqrt(x + 0.8)/10 + u + w
+        watch near: -2 <= x <= 2
+        cost running x^2 + u^2
+        horizon 1 step 0.05
+        """;
+
+    private static readonly Lazy<SdeSystem[]> Compiled = new(() => Models.CompileAll([Limited, Overpowered, Explosive], withTorch: true));
+
+    public static TheoryData<string, float> Tasks => new()
+    {
+        { nameof(Pendulum), 10 }, { nameof(CartPoleSwingUp), 10 }, { nameof(CartPoleBalance), 3 }, { nameof(CartPoleBalanceBoth), 1 },
+        { nameof(CarObstacles), 1 }, { nameof(FourCars), 1 },
+        { nameof(PendulumKeep), 10 }, { nameof(CartPoleSwingUpKeep), 10 }, { nameof(CartPoleBalanceKeep), 3 }, { nameof(CartPoleBalanceBothKeep), 1 },
+        { nameof(CarObstaclesKeep), 1 }, { nameof(FourCarsKeep), 1 },
+    };
+
+    [Theory]
+    [MemberData(nameof(Tasks))]
+    public void OnThePapersTasksWithTheBarrierActive(string task, float outputScale)
+    {
+        var system = (SdeSystem)Activator.CreateInstance(typeof(Pendulum).Assembly.GetType($"SafeFbsde.Systems.{task}"));
+        foreach (var loss in new[] { LossWeights.Paper, new LossWeights { A = 0.01, B = 1e-3, E = 1 } })
+        {
+            var bench = new Bench(system, outputScale: outputScale) { Pass = { Loss = loss } };
+            Assert.True(bench.AssertEnginesAgree()[Total.ConstrainedSteps] > 0);
+        }
+    }
+
+    [Fact]
+    public void InUnsafeMode()
+    {
+        var audit = new Bench(new CartPoleBalance(), outputScale: 3, constrained: false).AssertEnginesAgree();
+        Assert.Equal(0, audit[Total.ConstrainedSteps]);
+        Assert.True(audit[Total.LimitViolations] > 0);
+    }
+
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void WithControlLimitsRandomStartsTimeAndAFullR(bool constrained) =>
+        Assert.True(new Bench(Compiled.Value[0], outputScale: 5, constrained: constrained).AssertEnginesAgree()[Total.ConstrainedSteps] > 0);
+
+    [Fact]
+    public void WhenThePlantIsNotTheModel()
+    {
+        var plant = Compiled.Value[0].Clone();
+        plant["push"] = -0.5;
+        Assert.NotEqual(
+            new Bench(Compiled.Value[0]).AssertEnginesAgree().MeanCost, new Bench(Compiled.Value[0], plant: plant).AssertEnginesAgree().MeanCost, 0.01);
+    }
+
+    [Fact]
+    public void WhenAdjointsAreClipped()
+    {
+        var bench = new Bench(new Pendulum(), outputScale: 3);
+        var free = bench.Run(new TorchEngine());
+        bench.Pass.AdjointLimit = Math.Exp(free.Tally[Total.LogAdjoint] / free.Tally[Total.Adjoints]);
+        Assert.True(bench.AssertEnginesAgree()[Total.LogAdjoint] < free.Tally[Total.LogAdjoint] - 1);
+    }
+
+    [Fact]
+    public void WhenConflictsAreLostInSomeTrajectories()
+    {
+        var audit = new Bench(Compiled.Value[1], batch: 32).AssertEnginesAgree();
+        Assert.InRange(audit[Total.LimitViolations], 1, 31);
+        Assert.True(audit[Total.InfeasibleSteps] > 0);
+    }
+
+    [Fact]
+    public void WhenSomeTrajectoriesStopBeingFinite() =>
+        Assert.InRange(new Bench(Compiled.Value[2], batch: 32).AssertEnginesAgree()[Total.NonFinite], 8, 28);
+
+    [Fact]
+    public void OverSeveralBatchesAndOnEveryTracedPath()
+    {
+        var bench = new Bench(Compiled.Value[2], batch: 2100);
+        using EngineSession fused = bench.Open(Engine.Fused), torch = bench.Open(new TorchEngine());
+        var (expected, actual) = (bench.Run(fused), bench.Run(torch));
+        Assert.Equal(expected.Tally[Total.NonFinite], actual.Tally[Total.NonFinite]);
+        Near.Equal(expected.Gradient, actual.Gradient, 1e-3);
+
+        double[] Path(EngineSession session, int number)
+        {
+            var path = new Trajectory(bench.Problem);
+            session.Trace(bench.Pass.First + number, path);
+            return [.. Enumerable.Range(0, 20).SelectMany(step => new[] { path.State(step + 1)[0], path.Control(step)[0] }).Select(Tame)];
+        }
+
+        static double Tame(float value) => float.IsNaN(value) ? 3 : Math.Atan(value);
+        int[] numbers = [2099, .. Enumerable.Range(0, 12), 2048];
+        Assert.All(numbers, number => Near.Equal(Path(fused, number), Path(torch, number), 1e-4));
+        Assert.Contains(numbers, number => Path(torch, number).Contains(3));
+    }
+
+    [Theory]
+    [InlineData(Objective.Cost)]
+    [InlineData(Objective.Paper)]
+    public void ThroughTheTrainer(Objective objective)
+    {
+        var options = new TrainingOptions { Objective = objective, Iterations = 4, Batch = 32, TestTrajectories = 64 };
+        var (fused, torch) = (Trainer.Train(new Pendulum(), options), Trainer.Train(new Pendulum(), options with { Engine = new TorchEngine() }));
+        Assert.Equal("torch", torch.Engine);
+        Assert.Equal(fused.Test.Cost, torch.Test.Cost, 1e-3 * fused.Test.Cost);
+
+        // A policy from torch needs no libtorch to run.
+        Assert.Equal(torch.Test.Cost, torch.Policy.Evaluate(new Pendulum(), new() { Trajectories = 64 }).Cost, 1e-4 * torch.Test.Cost);
+    }
+}

@@ -1,0 +1,71 @@
+using SafeFbsde.Audits;
+using SafeFbsde.Engines;
+using SafeFbsde.Network;
+
+namespace SafeFbsde.Torch.Tests;
+
+/// <summary>One pass at random weights, which any engine can run.</summary>
+internal sealed class Bench
+{
+    public static readonly LossWeights EveryTerm = new() { A = 0.3, B = 0.5, C = 0.1, D = 0.2, E = 0.7 };
+
+    public Bench(SdeSystem system, int batch = 19, float outputScale = 1, bool constrained = true, SdeSystem plant = null)
+    {
+        Problem = new Problem(system, plant ?? system, constrained);
+        Layout = WeightLayout.Lstm(Problem.States, hidden: 8);
+        var random = new Random(1);
+        float[] Each(Func<int, double> value) => [.. Enumerable.Range(0, Problem.States).Select(i => (float)value(i))];
+        Pass = new Pass
+        {
+            Weights = [.. Enumerable.Range(0, Layout.Length).Select(_ => (double)(random.NextSingle() - 0.5f))],
+            Scaling = new Scaling(
+                Each(i => Problem.Start.Mean[i]), Each(_ => 0.5 + random.NextDouble()), Each(_ => outputScale * (0.5 + random.NextDouble()))),
+            ValueCoefficients = [.. Enumerable.Range(0, Problem.Value.Count).Select(_ => random.NextDouble())],
+            Loss = EveryTerm,
+            Noise = new Noise(7, NoiseUse.Training, 3),
+            First = 5,
+            Trajectories = batch,
+        };
+    }
+
+    public Problem Problem { get; }
+
+    public WeightLayout Layout { get; }
+
+    public Pass Pass { get; }
+
+    public EngineSession Open(Engine engine) => engine.Open(Problem, new SessionOptions(Layout.Hidden, 1, Cluster.Local, Trains: true));
+
+    public (Tally Tally, double[] Gradient) Run(EngineSession session, bool withGradient = true)
+    {
+        var (tally, gradient) = (new Tally(new TallyLayout(Problem)), new double[withGradient ? Layout.Length : 0]);
+        session.Run(Pass, tally, gradient);
+        return (tally, gradient);
+    }
+
+    public (Tally Tally, double[] Gradient) Run(Engine engine)
+    {
+        using var session = Open(engine);
+        return Run(session);
+    }
+
+    /// <summary>Asserts that the engines agree on the gradient and on every figure of the audit, and returns the audit.</summary>
+    public Tally AssertEnginesAgree(double gradientTolerance = 1e-4)
+    {
+        var (fused, torch) = (Run(Engine.Fused), Run(new TorchEngine()));
+        var error = Length(fused.Gradient.Zip(torch.Gradient, (a, b) => a - b)) / Length(fused.Gradient);
+        Assert.True(error < gradientTolerance, $"The gradients differ by {error:g3} of their length.");
+        Assert.Equal(fused.Tally[Total.Loss], torch.Tally[Total.Loss], 2e-5 * Math.Abs(fused.Tally[Total.Loss]));
+        for (var i = 0; i < fused.Tally.Values.Length; i++)
+        {
+            var (expected, actual) = (fused.Tally.Values[i], torch.Tally.Values[i]);
+            Assert.True(
+                expected == actual || Math.Abs(expected - actual) <= 2e-4 * (1 + Math.Abs(expected)),
+                $"Entry {i} of the tally is {expected} on the fused engine and {actual} on torch.");
+        }
+
+        return torch.Tally;
+    }
+
+    public static double Length(IEnumerable<double> vector) => Math.Sqrt(vector.Sum(entry => entry * entry));
+}
