@@ -48,7 +48,9 @@ internal static class ModelCompiler
             }
             catch (Exception error)
             {
-                faults.Add(Rule.Internal, top, $"The compiler failed on this model, which is a fault in SafeFbsde. Please report it with the model. {error}");
+                faults.Add(
+                    Rule.Internal, top,
+                    $"The compiler failed on this model, which is a fault in SafeFbsde. Please report it with the model. {error}");
             }
         }
 
@@ -71,7 +73,8 @@ internal static class ModelCompiler
         Model model = Binder.Bind(loader.Statements, new Place(file, 0, 0), new Graph(cancellation), faults);
 
         // Barriers can be checked beside faults elsewhere, so long as the dynamics are whole.
-        bool hasDynamics = model.States.Count > 0 && model.Velocity.All(rate => rate is not null) && !loader.Statements.OfType<BrokenStatement>().Any();
+        bool hasDynamics = model.States.Count > 0 && model.Velocity.All(rate => rate is not null) &&
+            !loader.Statements.OfType<BrokenStatement>().Any();
         if (!hasDynamics)
         {
             return null;

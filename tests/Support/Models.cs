@@ -16,7 +16,8 @@ public static class Models
     private static readonly MetadataReference[] Platform =
     [
         .. ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")).Split(Path.PathSeparator)
-            .Where(path => Path.GetFileNameWithoutExtension(path) is "System.Private.CoreLib" or "System.Runtime" or "System.Collections" or "System.Linq"
+            .Where(path =>
+                Path.GetFileNameWithoutExtension(path) is "System.Private.CoreLib" or "System.Runtime" or "System.Collections" or "System.Linq"
                 or "System.Memory" or "System.Numerics.Vectors" or "netstandard" or "SafeFbsde.Runtime" or "SafeFbsde.Torch" or "TorchSharp")
             .Select(path => MetadataReference.CreateFromFile(path)),
     ];
@@ -49,7 +50,8 @@ public static class Models
             nullableContextOptions: NullableContextOptions.Enable));
 
     public static GeneratorDriver Driver(params AdditionalText[] files) => CSharpGeneratorDriver.Create(
-        [new SdeGenerator().AsSourceGenerator()], files, ParseOptions, driverOptions: new GeneratorDriverOptions(default, trackIncrementalGeneratorSteps: true));
+        [new SdeGenerator().AsSourceGenerator()], files, ParseOptions,
+        driverOptions: new GeneratorDriverOptions(default, trackIncrementalGeneratorSteps: true));
 
     /// <summary>Generates, compiles and loads. The model's own warnings are allowed.</summary>
     public static Assembly Build(CSharpCompilation compilation, params AdditionalText[] files)

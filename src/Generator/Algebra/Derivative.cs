@@ -14,7 +14,8 @@ internal static class Derivative
     /// <param name="seeds">The roots and their adjoints.</param>
     /// <param name="kinds">The variables to differentiate by.</param>
     /// <param name="stopAt">Nodes to treat as variables too.</param>
-    public static List<(Expr Leaf, Expr Adjoint)> Pullback(IReadOnlyList<(Expr Root, Expr Adjoint)> seeds, Uses kinds, Func<Expr, bool>? stopAt = null)
+    public static List<(Expr Leaf, Expr Adjoint)> Pullback(
+        IReadOnlyList<(Expr Root, Expr Adjoint)> seeds, Uses kinds, Func<Expr, bool>? stopAt = null)
     {
         Expr[] roots = [.. seeds.Select(seed => seed.Root).Where(root => root.Reads(kinds))];
         if (roots.Length == 0)

@@ -11,7 +11,8 @@ namespace SafeFbsde.Generator.Algebra;
 /// <param name="arity">The number of arguments.</param>
 /// <param name="isSmooth">False if it has a corner or a jump.</param>
 internal sealed class Function(
-    string name, Func<double, double, double> evaluate, Func<Expr, Expr[]>? partials, string scalar, string vector, int arity = 1, bool isSmooth = true)
+    string name, Func<double, double, double> evaluate, Func<Expr, Expr[]>? partials, string scalar, string vector, int arity = 1,
+    bool isSmooth = true)
 {
     public string Name { get; } = name;
 
@@ -94,6 +95,7 @@ internal static class Functions
     {
         Graph graph = power.Graph;
         Expr UnlessZero(Expr tested, Expr value) => Simplify.Select(Simplify.LessOrEqual(Abs.Of(tested), graph.Zero), graph.One, value);
-        return [power.B * Pow.Of(power.A, UnlessZero(power.B, power.B - 1)), power.B.IsStatic ? graph.Zero : power * Ln.Of(UnlessZero(power.A, power.A))];
+        Expr byBase = power.B * Pow.Of(power.A, UnlessZero(power.B, power.B - 1));
+        return [byBase, power.B.IsStatic ? graph.Zero : power * Ln.Of(UnlessZero(power.A, power.A))];
     }
 }

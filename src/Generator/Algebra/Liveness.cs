@@ -67,7 +67,8 @@ internal sealed class Liveness
             return b;
         }
 
-        bool opposite = a.Op == Op.Select && b.Op == Op.Select && a.A == b.A && a.B == b.Operands[2] && a.Operands[2] == b.B && (a.B.IsZero || b.B.IsZero);
+        bool opposite = a.Op == Op.Select && b.Op == Op.Select && a.A == b.A && a.B == b.Operands[2] && a.Operands[2] == b.B &&
+            (a.B.IsZero || b.B.IsZero);
         return opposite ? (a.B.IsZero ? b.B : a.B) : Functions.Max.Of(a, b);
     }
 }

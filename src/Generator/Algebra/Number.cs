@@ -49,7 +49,8 @@ internal readonly record struct Number
             return Of(double.PositiveInfinity);
         }
 
-        if (text.Length > 25 || value is < 1e-15 or > 1e15 || !decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal exact))
+        if (text.Length > 25 || value is < 1e-15 or > 1e15 ||
+            !decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out decimal exact))
         {
             return Of(value);
         }

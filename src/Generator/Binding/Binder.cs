@@ -86,7 +86,9 @@ internal sealed class Binder
         {
             if (!known.Contains(name.Text))
             {
-                string remedy = known.Length == 0 ? "It has none: remove the 'with'." : Phrases.Suggest(name.Text, known, $"It has {string.Join(", ", known)}.");
+                string remedy = known.Length == 0
+                    ? "It has none: remove the 'with'."
+                    : Phrases.Suggest(name.Text, known, $"It has {string.Join(", ", known)}.");
                 throw new FaultException(Rule.UnknownName, name.Place, $"'{owner}' has no setting '{name.Place.Text}'. {remedy}");
             }
 

@@ -16,7 +16,8 @@ internal static class CostBinder
         CostStatement[] costs = [.. binder.All<CostStatement>().OrderBy(cost => cost.IsTerminal)];
         model.HasCost = costs.Length > 0;
         model.ControlWeight = [.. model.Controls.Select((_, j) => model.HasCost ? Array.Empty<Entry>() : [new Entry(j, model.Graph.One)])];
-        if (model.HasCost && sound && binder.AllRead && !binder.Evaluator.Symbols.All.Exists(symbol => symbol is { Keyword: "control", Progress: Progress.Failed }))
+        if (model.HasCost && sound && binder.AllRead &&
+            !binder.Evaluator.Symbols.All.Exists(symbol => symbol is { Keyword: "control", Progress: Progress.Failed }))
         {
             binder.Faults.Try(() => Split(model, costs[0].Value.Place));
         }
@@ -34,7 +35,8 @@ internal static class CostBinder
         Expr term = binder.Evaluator.Evaluate(item, OfState | Uses.Control, "The running cost", "Write it in terms of states and controls.");
         model.RunningCost += Degree.In(term, Uses.Control) <= 2 ? term : throw new FaultException(
             Rule.NotQuadratic, cost.Value.Place,
-            "The running cost is not quadratic in the controls. Use squares, cross terms and linear terms of them; to bound one, write 'control u in [-1, 1]'.");
+            "The running cost is not quadratic in the controls. Use squares, cross terms and linear terms of them; to bound one, " +
+            "write 'control u in [-1, 1]'.");
     }
 
     private static void Split(Model model, Place place)
@@ -43,7 +45,8 @@ internal static class CostBinder
         foreach ((Variable control, Expr derivative) in Derivative.Gradient(model.RunningCost, Uses.Control))
         {
             slope.Add(new Entry(control.Index, Simplify.AtZero(derivative, Uses.Control)));
-            model.ControlWeight[control.Index] = [.. Derivative.Gradient(derivative, Uses.Control).Select(entry => new Entry(entry.By.Index, entry.Value))];
+            model.ControlWeight[control.Index] =
+                [.. Derivative.Gradient(derivative, Uses.Control).Select(entry => new Entry(entry.By.Index, entry.Value))];
             if (model.ControlWeight[control.Index].FirstOrDefault(entry => !entry.Value.IsStatic) is { Value: { } varying })
             {
                 throw new FaultException(
@@ -60,7 +63,8 @@ internal static class CostBinder
     /// <summary>Sparse elimination at the parameters' defaults: R is positive definite just when every pivot is positive.</summary>
     private static void RequirePositiveDefinite(Model model, Place place)
     {
-        Dictionary<int, double>[] rows = [.. model.ControlWeight.Select(row => row.ToDictionary(entry => entry.Column, entry => model.AtDefaults(entry.Value)))];
+        Dictionary<int, double>[] rows =
+            [.. model.ControlWeight.Select(row => row.ToDictionary(entry => entry.Column, entry => model.AtDefaults(entry.Value)))];
         double At(int i, int j) => rows[i].TryGetValue(j, out double value) ? value : 0;
         double[] diagonal = [.. rows.Select((_, k) => At(k, k))];
         for (int k = 0; k < rows.Length; k++)

@@ -57,13 +57,15 @@ internal static class DeclarationBinder
         };
         if (vector.Count + members.Count > most)
         {
-            throw new FaultException(Rule.TooLarge, place, $"With '{symbol.Name}' the model has more than {Limits.Text(most)} {symbol.Keyword}s. Use fewer.");
+            throw new FaultException(
+                Rule.TooLarge, place, $"With '{symbol.Name}' the model has more than {Limits.Text(most)} {symbol.Keyword}s. Use fewer.");
         }
 
         if (kind == Uses.Parameter && members.Count > 0)
         {
             double[] defaults = [.. members.Select(member => evaluator.Evaluate(
-                new Item(member.Definition!, member.Scope), Uses.None, $"The default of '{member.Name}'", "To follow another parameter, declare it with 'let'.").Value)];
+                new Item(member.Definition!, member.Scope), Uses.None, $"The default of '{member.Name}'",
+                "To follow another parameter, declare it with 'let'.").Value)];
             model.ParameterGroups.Add(new ParameterGroup(symbol.Name, vector.Count, members.Count, symbol.Rank > 0));
             model.Defaults.AddRange(defaults);
         }

@@ -18,12 +18,15 @@ internal sealed class DynamicsBinder(Binder binder)
         (_model.Velocity, _model.Drift) = (new Expr[states], new Expr[states]);
         _model.Actuation = [.. Enumerable.Repeat(Array.Empty<Entry>(), states)];
         _model.Diffusion = [.. _model.Actuation];
-        bool declared = binder.AllRead && _evaluator.Symbols.All.TrueForAll(symbol => symbol.Keyword is "const" or "let" or "param" || symbol.Progress != Progress.Failed);
+        bool declared = binder.AllRead &&
+            _evaluator.Symbols.All.TrueForAll(symbol => symbol.Keyword is "const" or "let" or "param" || symbol.Progress != Progress.Failed);
         if (states == 0)
         {
             if (declared)
             {
-                binder.Faults.Add(Rule.MissingEquation, binder.Top, "The model has no state. Declare one, as in 'state x', and give its equation, as in \"x' = u\".");
+                binder.Faults.Add(
+                    Rule.MissingEquation, binder.Top,
+                    "The model has no state. Declare one, as in 'state x', and give its equation, as in \"x' = u\".");
             }
         }
         else if (binder.All<MatrixStatement>().FirstOrDefault() is not { } matrix)
@@ -34,7 +37,8 @@ internal sealed class DynamicsBinder(Binder binder)
         {
             binder.Faults.Add(
                 Rule.RepeatedEquation, matrix.Name.Place,
-                $"The dynamics are given both as a matrix here and as an equation on {equation.Place.Describe(matrix.Place)}. Use one form throughout.");
+                $"The dynamics are given both as a matrix here and as an equation on {equation.Place.Describe(matrix.Place)}. " +
+                "Use one form throughout.");
         }
         else if (declared)
         {
@@ -51,14 +55,16 @@ internal sealed class DynamicsBinder(Binder binder)
             if (equation.State.Indices.Count == 0 && _evaluator.Symbols.Find(equation.State.Name)!.Rank > 0)
             {
                 string name = equation.State.Name;
-                throw new FaultException(Rule.Shape, equation.State.Place, $"'{name}' is a family. Write \"{name}[i]' = ... for i in 1..{states.Count}\".");
+                throw new FaultException(
+                    Rule.Shape, equation.State.Place, $"'{name}' is a family. Write \"{name}[i]' = ... for i in 1..{states.Count}\".");
             }
 
             if (given[states[0]] is { } earlier)
             {
                 throw new FaultException(
                     Rule.RepeatedEquation, equation.State.Place,
-                    $"{_model.States[states[0]].Variable.Name} has an equation already, on {earlier.Place.Describe(equation.Place)}. Give each state one.");
+                    $"{_model.States[states[0]].Variable.Name} has an equation already, on {earlier.Place.Describe(equation.Place)}. " +
+                    "Give each state one.");
             }
 
             given[states[0]] = equation;
@@ -111,7 +117,8 @@ internal sealed class DynamicsBinder(Binder binder)
                 Uses.Control => $"is not affine in the controls ({names}). Make the nonlinear term itself the control, or make the " +
                     "control a state and control its rate. To saturate a control, declare it as in 'control u in [-1, 1]'.",
                 Uses.Noise => $"is not affine in the noise ({names}). Write it as (a function of the state)*noise.",
-                _ => $"multiplies a control by a noise ({names}). Noise may depend on the state only: make the control a state, and control its rate.",
+                _ => $"multiplies a control by a noise ({names}). Noise may depend on the state only: make the control a state, " +
+                    "and control its rate.",
             });
         }
 
@@ -129,7 +136,8 @@ internal sealed class DynamicsBinder(Binder binder)
         {
             string name = matrix.Name.Text;
             given[name] = given.TryGetValue(name, out MatrixStatement? earlier)
-                ? throw new FaultException(Rule.RepeatedEquation, matrix.Name.Place, $"{name} is given already, on {earlier.Place.Describe(matrix.Place)}. Remove one.")
+                ? throw new FaultException(
+                    Rule.RepeatedEquation, matrix.Name.Place, $"{name} is given already, on {earlier.Place.Describe(matrix.Place)}. Remove one.")
                 : matrix;
             BindMatrix(matrix);
         });
@@ -150,7 +158,8 @@ internal sealed class DynamicsBinder(Binder binder)
 
         for (int i = 0; sound && i < _model.States.Count; i++)
         {
-            _model.Velocity[i] = _model.Drift[i] + _model.Graph.Sum(_model.Actuation[i].Select(entry => entry.Value * _model.Controls[entry.Column]));
+            _model.Velocity[i] =
+                _model.Drift[i] + _model.Graph.Sum(_model.Actuation[i].Select(entry => entry.Value * _model.Controls[entry.Column]));
         }
     }
 
@@ -169,7 +178,8 @@ internal sealed class DynamicsBinder(Binder binder)
                 (_model.Diffusion, int columns) = reader.Read(_model.Noises.Count > 0 ? _model.Noises.Count : null, "noise");
                 while (_model.Noises.Count < columns)
                 {
-                    _model.Noises.Add(_model.Graph.Variable("dw", _model.Noises.Count, Symbol.MemberName("w", [_model.Noises.Count + 1]), Uses.Noise));
+                    _model.Noises.Add(
+                        _model.Graph.Variable("dw", _model.Noises.Count, Symbol.MemberName("w", [_model.Noises.Count + 1]), Uses.Noise));
                 }
 
                 break;

@@ -80,7 +80,8 @@ internal sealed class Evaluator
             return !value.IsConstant || Numerics.IsFinite(value.Value)
                 ? value
                 : throw new FaultException(
-                    Rule.Value, node.Place, $"'{node.Place.Text}' is not a finite number. Look for an overflow, or an argument outside a function's domain.");
+                    Rule.Value, node.Place,
+                    $"'{node.Place.Text}' is not a finite number. Look for an overflow, or an argument outside a function's domain.");
         }
         finally
         {
@@ -107,9 +108,12 @@ internal sealed class Evaluator
         ChainNode { IsComparison: false } chain => Arithmetic(chain, scope),
         CallNode call => Call(call, scope),
         ChainNode chain => throw new FaultException(
-            Rule.Shape, chain.Signs[0].Place, "A comparison is not a number. Use it in 'watch', 'keep' or if(a < b, x, y); for a barrier, give h alone."),
-        RepeatNode => throw new FaultException(Rule.Shape, node.Place, "A 'for' gives many values where one is needed. Add them with sum(... for i in 1..n)."),
-        _ => throw new FaultException(Rule.Shape, node.Place, "A list is given where one value is needed. Group with ( ), not [ ]."),
+            Rule.Shape, chain.Signs[0].Place,
+            "A comparison is not a number. Use it in 'watch', 'keep' or if(a < b, x, y); for a barrier, give h alone."),
+        RepeatNode => throw new FaultException(
+            Rule.Shape, node.Place, "A 'for' gives many values where one is needed. Add them with sum(... for i in 1..n)."),
+        _ => throw new FaultException(
+            Rule.Shape, node.Place, "A list is given where one value is needed. Group with ( ), not [ ]."),
     };
 
     private Expr Arithmetic(ChainNode chain, Scope? scope)
@@ -125,7 +129,9 @@ internal sealed class Evaluator
                 "*" => result * next,
                 "^" => Functions.Pow.Of(result, next),
                 _ => next is { IsConstant: true, Value: 0 }
-                    ? throw new FaultException(Rule.Value, chain.Operands[i + 1].Place, $"This divides by '{chain.Operands[i + 1].Place.Text}', which is zero. Change it.")
+                    ? throw new FaultException(
+                        Rule.Value, chain.Operands[i + 1].Place,
+                        $"This divides by '{chain.Operands[i + 1].Place.Text}', which is zero. Change it.")
                     : result / next,
             };
         }
@@ -174,7 +180,8 @@ internal sealed class Evaluator
 
         throw value is { Rank: > 0 }
             ? new FaultException(Rule.Shape, call.Place, $"'{call.Name}' is a family, not a function. Index it with brackets: {call.Name}[1].")
-            : new FaultException(Rule.MissingStar, call.Place, $"'{call.Name}' is not a function, so a '*' may be missing. Write '{call.Name}*(...)'.");
+            : new FaultException(
+                Rule.MissingStar, call.Place, $"'{call.Name}' is not a function, so a '*' may be missing. Write '{call.Name}*(...)'.");
     }
 
     private Expr BuiltIn(Function function, CallNode call, Scope? scope)

@@ -28,10 +28,13 @@ internal sealed class Expander(Evaluator evaluator)
             List<Scope?> inner = [];
             foreach (Scope? scope in scopes)
             {
-                long from = evaluator.Whole(new(loop.From, scope), "The start of a range"), to = evaluator.Whole(new(loop.To, scope), "The end of a range");
+                long from = evaluator.Whole(new(loop.From, scope), "The start of a range");
+                long to = evaluator.Whole(new(loop.To, scope), "The end of a range");
                 if (inner.Count + (to - from + 1) > Limits.Family)
                 {
-                    throw new FaultException(Rule.TooLarge, loop.Name.Place, $"This 'for' repeats more than {Limits.Text(Limits.Family)} times. Make its range smaller.");
+                    throw new FaultException(
+                        Rule.TooLarge, loop.Name.Place,
+                        $"This 'for' repeats more than {Limits.Text(Limits.Family)} times. Make its range smaller.");
                 }
 
                 evaluator.Model.Graph.Spend(4 * (int)Math.Max(0, to - from + 1));
@@ -91,7 +94,8 @@ internal sealed class Expander(Evaluator evaluator)
 
         return entries.Count == count ? entries : throw WrongCount(
             item.Node.Place,
-            $"{what} needs {Phrases.Count(count, "value")}, but {entries.Count} {(entries.Count == 1 ? "is" : "are")} given. Give {count}, or one for all.");
+            $"{what} needs {Phrases.Count(count, "value")}, but {entries.Count} {(entries.Count == 1 ? "is" : "are")} given. " +
+            $"Give {count}, or one for all.");
     }
 
     private List<Item> Flatten(IReadOnlyList<Node> nodes, Scope? scope, Func<Node, List<Item>?> spread)

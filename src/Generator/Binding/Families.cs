@@ -22,7 +22,8 @@ internal static class Families
                 if (symbol.Find(name) is not null)
                 {
                     throw new FaultException(
-                        Rule.Repeated, item.Target.Place, $"{name} is declared twice. Index it by every name of its 'for', or give a size and no 'for'.");
+                        Rule.Repeated, item.Target.Place,
+                        $"{name} is declared twice. Index it by every name of its 'for', or give a size and no 'for'.");
                 }
 
                 symbol.Add(new Member(name, item.Value, scope));
@@ -40,7 +41,8 @@ internal static class Families
             {
                 throw new FaultException(
                     size < 1 ? Rule.Value : Rule.TooLarge, sizeNode.Place,
-                    $"'{symbol.Name}' has size {Limits.Text(size)}, but a family has from 1 to {Limits.Text(Limits.Family)} members. Change the size.");
+                    $"'{symbol.Name}' has size {Limits.Text(size)}, but a family has from 1 to {Limits.Text(Limits.Family)} members. " +
+                    "Change the size.");
             }
 
             symbol.Sizes.Add(size);

@@ -19,10 +19,12 @@ internal static class LimitBinder
             binder.Model.Limits.Add(limit);
         });
 
-        if (binder.AllRead && !binder.All<HorizonStatement>().Any() && binder.All<LimitStatement>().FirstOrDefault(limit => limit.Keyword == "keep") is { } keep)
+        if (binder.AllRead && !binder.All<HorizonStatement>().Any() &&
+            binder.All<LimitStatement>().FirstOrDefault(limit => limit.Keyword == "keep") is { } keep)
         {
             binder.Faults.Add(
-                Rule.Horizon, keep.Name.Place, "'keep' shares its risk among the steps, so it needs a horizon. Add one, as in 'horizon 1.5 step 0.02'.");
+                Rule.Horizon, keep.Name.Place,
+                "'keep' shares its risk among the steps, so it needs a horizon. Add one, as in 'horizon 1.5 step 0.02'.");
         }
     }
 
@@ -32,7 +34,8 @@ internal static class LimitBinder
         if (names is not null && names.TryGetValue(limit.Name, out Limit? other))
         {
             throw new FaultException(Rule.Repeated, place, ReferenceEquals(other.Statement, limit.Statement)
-                ? $"The 'for' gives several limits the name '{limit.Name}'. Index the name by every name of the 'for', as in {limit.Statement.Name.Name}[i]."
+                ? $"The 'for' gives several limits the name '{limit.Name}'. Index the name by every name of the 'for', " +
+                    $"as in {limit.Statement.Name.Name}[i]."
                 : $"The name '{limit.Name}' is taken by the {other.Statement.Keyword} on {other.Statement.Place.Describe(place)}. Rename one.");
         }
 
@@ -55,7 +58,8 @@ internal static class LimitBinder
             return [new Side("", Value(statement.Body))];
         }
 
-        if (statement.Body is not ChainNode { Signs.Count: <= 2 } chain || !(chain.Signs.All(sign => sign.Text[0] == '<') || chain.Signs.All(sign => sign.Text[0] == '>')))
+        if (statement.Body is not ChainNode { Signs.Count: <= 2 } chain ||
+            !(chain.Signs.All(sign => sign.Text[0] == '<') || chain.Signs.All(sign => sign.Text[0] == '>')))
         {
             throw new FaultException(
                 Rule.Shape, statement.Body.Place, $"A {statement.Keyword} needs an inequality. Write 'x <= 1', 'x >= 0' or '0 <= x <= 1'.");

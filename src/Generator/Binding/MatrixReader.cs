@@ -21,7 +21,8 @@ internal sealed class MatrixReader(Evaluator evaluator, MatrixStatement statemen
         {
             throw Expander.WrongCount(
                 statement.Value.Place,
-                $"{_name} has {Phrases.Count(rows.Count, "row")}, but the model has {Phrases.Count(states, "state")}. Give one for each state, in the order declared.");
+                $"{_name} has {Phrases.Count(rows.Count, "row")}, but the model has {Phrases.Count(states, "state")}. Give one for each state, " +
+                "in the order declared.");
         }
 
         var result = new IReadOnlyList<Entry>[states];
@@ -55,5 +56,6 @@ internal sealed class MatrixReader(Evaluator evaluator, MatrixStatement statemen
     }
 
     private Expr Value(Item entry) => evaluator.Evaluate(
-        entry, Uses.Parameter | Uses.State | Uses.Time, $"An entry of {_name}", "The dynamics are dx = (f + G u) dt + Sigma dw, so leave u and w out of all three.");
+        entry, Uses.Parameter | Uses.State | Uses.Time, $"An entry of {_name}",
+        "The dynamics are dx = (f + G u) dt + Sigma dw, so leave u and w out of all three.");
 }

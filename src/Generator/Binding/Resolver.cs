@@ -16,7 +16,9 @@ internal sealed class Resolver(Evaluator evaluator)
         plain = Scope.Find(scope, name.Name) ?? plain;
         if (plain is not null)
         {
-            return name.Indices.Count == 0 ? plain : throw new FaultException(Rule.Shape, name.Place, $"'{name.Name}' is one value here. Remove the index.");
+            return name.Indices.Count == 0
+                ? plain
+                : throw new FaultException(Rule.Shape, name.Place, $"'{name.Name}' is one value here. Remove the index.");
         }
 
         Symbol symbol = evaluator.Symbols.Find(name.Name) ?? throw evaluator.Symbols.Unknown(name.Name, name.Place, scope);
@@ -29,7 +31,8 @@ internal sealed class Resolver(Evaluator evaluator)
         Symbol symbol = evaluator.Symbols.Find(name.Name) ?? throw evaluator.Symbols.Unknown(name.Name, name.Place, scope);
         if (symbol.Keyword != "state")
         {
-            throw new FaultException(Rule.Dependence, name.Place, $"'{name.Name}' is declared with '{symbol.Keyword}', so it is not a state. {remedy}");
+            throw new FaultException(
+                Rule.Dependence, name.Place, $"'{name.Name}' is declared with '{symbol.Keyword}', so it is not a state. {remedy}");
         }
 
         List<Member> members = name.Indices.Count == 0 ? Members(symbol, name.Place) : [Find(symbol, name, scope)];
@@ -63,7 +66,8 @@ internal sealed class Resolver(Evaluator evaluator)
             if (symbol.Keyword is not ("const" or "let"))
             {
                 throw member.Progress == Progress.Failed ? new FaultException(null) : new FaultException(
-                    Rule.Dependence, use, $"A size or a default cannot depend on the {symbol.Keyword} '{member.Name}'. Use numbers and names declared with 'const'.");
+                    Rule.Dependence, use,
+                    $"A size or a default cannot depend on the {symbol.Keyword} '{member.Name}'. Use numbers and names declared with 'const'.");
             }
 
             var item = new Item(member.Definition!, member.Scope);
@@ -110,14 +114,16 @@ internal sealed class Resolver(Evaluator evaluator)
         {
             throw new FaultException(Rule.Shape, name.Place, symbol.Rank == 0
                 ? $"'{name.Name}' is one value, not a family. Remove the index, or declare it with a size: {name.Name}[n]."
-                : $"'{name.Name}' is a family with {Phrases.Count(symbol.Rank, "index", "indices")}. Name one member, as in {members.FirstOrDefault()?.Name}.");
+                : $"'{name.Name}' is a family with {Phrases.Count(symbol.Rank, "index", "indices")}. Name one member, " +
+                    $"as in {members.FirstOrDefault()?.Name}.");
         }
 
         string wanted = MemberName(name, scope);
         return symbol.Find(wanted) ?? throw new FaultException(
             Rule.Index, name.Place,
             members.Count == 0 ? $"{wanted} is out of range: '{name.Name}' has no members. Change its declaration."
-            : $"{wanted} is out of range: the family runs from {members[0].Name} to {members[^1].Name}. Change the index, or the range of its 'for'.");
+            : $"{wanted} is out of range: the family runs from {members[0].Name} to {members[^1].Name}. Change the index, " +
+                "or the range of its 'for'.");
     }
 
     private void Once(string name, Place use, Progress progress, Action<Progress> mark, Action work)
@@ -131,7 +137,8 @@ internal sealed class Resolver(Evaluator evaluator)
         {
             string[] cycle = [.. _underWay.Skip(_underWay.LastIndexOf(name)), name];
             string shown = string.Join(" -> ", cycle.Length <= 8 ? cycle : [.. cycle.Take(6), "...", name]);
-            throw new FaultException(Rule.Cycle, use, $"'{name}' is defined in terms of itself: {shown}. Break the cycle; a quantity that evolves is a state.");
+            throw new FaultException(
+                Rule.Cycle, use, $"'{name}' is defined in terms of itself: {shown}. Break the cycle; a quantity that evolves is a state.");
         }
 
         mark(Progress.UnderWay);

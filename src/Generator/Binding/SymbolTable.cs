@@ -60,7 +60,8 @@ internal sealed class SymbolTable
             return new FaultException(null);
         }
 
-        IEnumerable<string> known = Functions.ByName.Keys.Concat(["if", "sum"]).Concat(All.Where(symbol => symbol.IsFunction).Select(symbol => symbol.Name));
+        IEnumerable<string> known = Functions.ByName.Keys.Concat(["if", "sum"])
+            .Concat(All.Where(symbol => symbol.IsFunction).Select(symbol => symbol.Name));
         string remedy = Recipes.For(call.Name) ?? Phrases.Suggest(call.Name, known, $"Define it with 'let {call.Name}(x) = ...'.");
         return new FaultException(Rule.UnknownFunction, call.NamePlace, $"'{call.NamePlace.Text}' is not a known function. {remedy}");
     }
@@ -94,7 +95,8 @@ internal sealed class SymbolTable
         if (symbol is not null && !moreMembers)
         {
             throw new FaultException(
-                Rule.Repeated, place, $"'{name}' is declared already, on {symbol.First.Target.Place.Describe(place)}. Remove or rename one of them.");
+                Rule.Repeated, place,
+                $"'{name}' is declared already, on {symbol.First.Target.Place.Describe(place)}. Remove or rename one of them.");
         }
 
         if (symbol is null)

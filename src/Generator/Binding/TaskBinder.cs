@@ -46,12 +46,14 @@ internal static class TaskBinder
                 List<int> states = binder.Evaluator.Names.States(name, scope, "Only a state has a start.");
                 List<int> sizes = binder.Evaluator.Symbols.Find(name.Name)!.Sizes;
                 bool isGrid = name.Indices.Count == 0 && sizes.Count > 1;
-                List<Item> values = binder.Evaluator.Lists.Fill(new Item(value, scope), isGrid ? sizes : [states.Count], $"The start of '{name.Name}'");
+                List<Item> values = binder.Evaluator.Lists.Fill(
+                    new Item(value, scope), isGrid ? sizes : [states.Count], $"The start of '{name.Name}'");
                 foreach ((int state, Item item) in states.Zip(values, (state, item) => (state, item)))
                 {
                     string member = model.States[state].Variable.Name;
                     given[state] = given[state] is { } earlier
-                        ? throw new FaultException(Rule.Repeated, name.Place, $"{member} has a start already, on {earlier.Describe(name.Place)}. Remove one.")
+                        ? throw new FaultException(
+                            Rule.Repeated, name.Place, $"{member} has a start already, on {earlier.Describe(name.Place)}. Remove one.")
                         : name.Place;
                     model.Starts[state] = isRandom
                         ? Random(item, member, binder)
@@ -65,14 +67,16 @@ internal static class TaskBinder
     {
         if (item.Node is not CallNode { Name: "uniform" or "normal", Arguments: [var firstNode, var secondNode] } call)
         {
-            throw Expander.WrongCount(item.Node.Place, "A random start is uniform(low, high) or normal(mean, standard deviation). Write one of these.");
+            throw Expander.WrongCount(
+                item.Node.Place, "A random start is uniform(low, high) or normal(mean, standard deviation). Write one of these.");
         }
 
         Expr first = binder.Evaluator.Static(item with { Node = firstNode }, $"The start of {state}");
         Expr second = binder.Evaluator.Static(item with { Node = secondNode }, $"The start of {state}");
         if (call.Name == "normal")
         {
-            binder.Require(Simplify.LessOrEqual(binder.Model.Graph.Zero, second), call.Place, $"the start of {state} has a negative standard deviation");
+            binder.Require(
+                Simplify.LessOrEqual(binder.Model.Graph.Zero, second), call.Place, $"the start of {state} has a negative standard deviation");
             return new StartValue("Normal", first, second);
         }
 
@@ -87,7 +91,8 @@ internal static class TaskBinder
         {
             first = first is null ? horizon : throw new FaultException(
                 Rule.Repeated, horizon.Place, $"The horizon is given already, on {first.Place.Describe(horizon.Place)}. Remove one.");
-            Expr length = binder.Evaluator.Constant(new(horizon.Length, null), "The horizon"), step = binder.Evaluator.Constant(new(horizon.Step, null), "The step");
+            Expr length = binder.Evaluator.Constant(new(horizon.Length, null), "The horizon");
+            Expr step = binder.Evaluator.Constant(new(horizon.Step, null), "The step");
             if (length.Value <= 0 || step.Value <= 0)
             {
                 throw new FaultException(Rule.Value, horizon.Place, "The horizon and its step must be above 0. Change them.");
@@ -96,15 +101,18 @@ internal static class TaskBinder
             double ratio = length.Value / step.Value, steps = Math.Max(1, Math.Round(ratio));
             if (steps > Limits.Steps)
             {
-                throw new FaultException(Rule.TooLarge, horizon.Place, $"The horizon has more than {Limits.Text(Limits.Steps)} steps. Shorten it, or take a longer step.");
+                throw new FaultException(
+                    Rule.TooLarge, horizon.Place,
+                    $"The horizon has more than {Limits.Text(Limits.Steps)} steps. Shorten it, or take a longer step.");
             }
 
             if (Math.Abs(ratio - steps) > 1e-9 * steps)
             {
                 throw new FaultException(
                     Rule.Horizon, horizon.Length.Place.To(horizon.Step.Place),
-                    $"The horizon {Phrases.Value(length.Value)} is {Phrases.Value(ratio)} steps of {Phrases.Value(step.Value)}, which is not a whole number. " +
-                    $"Use horizon {Phrases.Value(steps * step.Value)}, or step {horizon.Length.Place.Text}/{Phrases.Value(steps)}.");
+                    $"The horizon {Phrases.Value(length.Value)} is {Phrases.Value(ratio)} steps of {Phrases.Value(step.Value)}, " +
+                    $"which is not a whole number. Use horizon {Phrases.Value(steps * step.Value)}, " +
+                    $"or step {horizon.Length.Place.Text}/{Phrases.Value(steps)}.");
             }
 
             (binder.Model.Steps, binder.Model.StepSize) = ((int)steps, step);

@@ -37,8 +37,10 @@ internal sealed class Derivation
         [
             .. new (bool Holds, string Text)[]
             {
-                (rows.Any(row => !row.Chain!.IsAffine), "a stage of the chain is not affine in the state and time, so a step moves it by more than its derivatives say"),
-                (rows.Any(row => row.Chain!.HasEarlyNoise), "noise enters before the last stage (where its size is constant, that stage has a margin of its own)"),
+                (rows.Any(row => !row.Chain!.IsAffine),
+                    "a stage of the chain is not affine in the state and time, so a step moves it by more than its derivatives say"),
+                (rows.Any(row => row.Chain!.HasEarlyNoise),
+                    "noise enters before the last stage (where its size is constant, that stage has a margin of its own)"),
             }.Where(reason => reason.Holds).Select(reason => reason.Text),
         ];
         return reasons.Length == 0
@@ -46,6 +48,7 @@ internal sealed class Derivation
                 rows.Key, true,
                 "The risk is a bound for the discrete system: every stage is affine, and noise enters only the last. It holds at the steps of the " +
                 "horizon, if the plant follows the model, every stage starts non-negative, and the QP stays feasible.")
-            : new KeepVerdict(rows.Key, false, $"The risk is only an approximation, because {string.Join(", and ", reasons)}. Only the audit can tell.");
+            : new KeepVerdict(
+                rows.Key, false, $"The risk is only an approximation, because {string.Join(", and ", reasons)}. Only the audit can tell.");
     }
 }

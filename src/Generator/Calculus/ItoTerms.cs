@@ -39,7 +39,8 @@ internal sealed class ItoTerms
     public Expr Uncontrolled => Dhdt + Lfh + HalfTrace;
 
     /// <summary>Whether h is affine in the state and time, so that an Euler step changes it by exactly dt A h plus noise.</summary>
-    public bool IsAffine => Degree.In(H, Uses.State | Uses.Time) <= 1 || (!H.HasKink && Dhdt.IsStatic && Gradient.All(entry => entry.Value.IsStatic));
+    public bool IsAffine =>
+        Degree.In(H, Uses.State | Uses.Time) <= 1 || (!H.HasKink && Dhdt.IsStatic && Gradient.All(entry => entry.Value.IsStatic));
 
     /// <summary>grad h times a sparse matrix.</summary>
     private IEnumerable<Entry> Times(IReadOnlyList<Entry>[] matrix) =>

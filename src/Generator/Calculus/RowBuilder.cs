@@ -1,6 +1,7 @@
 using SafeFbsde.Generator.Algebra;
 using SafeFbsde.Generator.Binding;
 using SafeFbsde.Generator.Diagnostics;
+using SafeFbsde.Generator.Syntax;
 
 namespace SafeFbsde.Generator.Calculus;
 
@@ -24,7 +25,8 @@ internal sealed class RowBuilder(Model model, FaultList faults)
         return rows;
     }
 
-    private Expr Setting(Limit limit, string name, Number otherwise) => limit.Settings.TryGetValue(name, out Expr? value) ? value : _graph.Literal(otherwise);
+    private Expr Setting(Limit limit, string name, Number otherwise) =>
+        limit.Settings.TryGetValue(name, out Expr? value) ? value : _graph.Literal(otherwise);
 
     /// <summary>The paper's condition: A h + gamma h &gt;= 0.</summary>
     private Row Barrier(Limit limit, Expr h)
@@ -33,10 +35,13 @@ internal sealed class RowBuilder(Model model, FaultList faults)
         if (terms.Lgh.Count == 0)
         {
             List<ItoTerms>? stages = Stages(h, stage => stage.Uncontrolled);
-            throw new FaultException(Rule.BarrierUnreached, limit.Statement.Name.Place, $"No control reaches barrier '{limit.Name}': Lg h is zero, " + (stages is null
-                ? "and no control appears in its higher derivatives either, so it has no relative degree and 'keep' cannot hold it. Use 'watch', or check the dynamics."
-                : $"since its relative degree is {stages.Count}. Write 'keep {limit.Statement.Name.Place.Text}: {limit.Statement.Body.Place.Text} >= 0', " +
-                  "and the compiler will derive a barrier for it."));
+            (Place name, Place body) = (limit.Statement.Name.Place, limit.Statement.Body.Place);
+            string why = stages is null
+                ? "and no control appears in its higher derivatives either, so it has no relative degree and 'keep' cannot hold it. " +
+                  "Use 'watch', or check the dynamics."
+                : $"since its relative degree is {stages.Count}. Write 'keep {name.Text}: {body.Text} >= 0', " +
+                  "and the compiler will derive a barrier for it.";
+            throw new FaultException(Rule.BarrierUnreached, name, $"No control reaches barrier '{limit.Name}': Lg h is zero, {why}");
         }
 
         WarnOfKink(limit, h, anyState: false);
@@ -50,7 +55,8 @@ internal sealed class RowBuilder(Model model, FaultList faults)
         // A stage that may fall by more than itself in one step could pass zero, so both rates stop at 1/dt.
         Expr dt = model.StepSize, gamma = Functions.Min.Of(Setting(limit, "gamma", DefaultKeepGamma), 1 / dt);
         Expr rate = Functions.Min.Of(Setting(limit, "rate", DefaultRate), limit.Settings.ContainsKey("rate") ? 1 / dt : 1 / dt / 2);
-        Expr z = Functions.TailQuantile.Of(Setting(limit, "risk", Number.Parse("1e-6")) / _graph.Literal(Number.Of((double)model.Steps * _keptSides)));
+        Expr z = Functions.TailQuantile.Of(
+            Setting(limit, "risk", Number.Parse("1e-6")) / _graph.Literal(Number.Of((double)model.Steps * _keptSides)));
         List<ItoTerms> stages = Stages(side.Slack, stage => stage.Uncontrolled + (rate * (stage.H - EarlyMargin(limit, stage, rate, z))))
             ?? throw new FaultException(
                 Rule.KeepUnreached, limit.Statement.Name.Place,

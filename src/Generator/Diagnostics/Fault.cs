@@ -9,7 +9,8 @@ internal sealed record Fault(Rule Rule, Place Place, string Message)
     public override string ToString()
     {
         (int line, int column) = Place.File.Position(Place.Start);
-        return FormattableString.Invariant($"{Place.File.Path}({line + 1},{column + 1}): {(Rule.IsError ? "error" : "warning")} {Rule.Id}: {Message}");
+        return FormattableString.Invariant(
+            $"{Place.File.Path}({line + 1},{column + 1}): {(Rule.IsError ? "error" : "warning")} {Rule.Id}: {Message}");
     }
 }
 

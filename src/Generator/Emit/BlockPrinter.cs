@@ -49,7 +49,8 @@ internal sealed class BlockPrinter(CodeWriter code, Dialect dialect, IndexTables
                     break;
                 case Operation operation:
                     Term term = Apply(operation.Sample, [.. operation.Operands.Select(operand => terms[operand])]);
-                    bool inline = operation.Sample.Op is Op.Less or Op.LessOrEqual || (uses[i] == 1 && term.Text.Length <= LongestInline) || IsStoredNext(block, i, uses[i]);
+                    bool inline = operation.Sample.Op is Op.Less or Op.LessOrEqual || (uses[i] == 1 && term.Text.Length <= LongestInline) ||
+                        IsStoredNext(block, i, uses[i]);
                     terms[i] = inline ? term : Declare(_names.Next(), term.Text);
                     break;
                 case Store store:
@@ -64,7 +65,8 @@ internal sealed class BlockPrinter(CodeWriter code, Dialect dialect, IndexTables
         }
     }
 
-    private static bool IsStoredNext(Block block, int position, int uses) => uses == 1 && block.Code[position + 1] is Store store && store.Operand == position;
+    private static bool IsStoredNext(Block block, int position, int uses) =>
+        uses == 1 && block.Code[position + 1] is Store store && store.Operand == position;
 
     private static int[] CountUses(Block block)
     {

@@ -16,7 +16,8 @@ internal sealed class Identifiers(IEnumerable<string> reserved)
         var ascii = new StringBuilder();
         foreach (char c in name.Take(40))
         {
-            ascii.Append(c is >= 'α' and <= 'ω' ? Phrases.Greek[c - 'α'] : c == ',' ? "_" : c < 128 && (char.IsLetterOrDigit(c) || c == '_') ? c.ToString() : "");
+            bool isPlain = c < 128 && (char.IsLetterOrDigit(c) || c == '_');
+            ascii.Append(c is >= 'α' and <= 'ω' ? Phrases.Greek[c - 'α'] : c == ',' ? "_" : isPlain ? c.ToString() : "");
         }
 
         // Capitals are left to types and macros, and a leading underscore to fields.

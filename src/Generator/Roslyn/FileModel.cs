@@ -11,5 +11,6 @@ internal static class FileModel
     public static bool IsModel(AdditionalText text) => text.Path.EndsWith(Extension, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Roslyn gives no text for a binary file. A zero character has the loader say so.</summary>
-    public static SourceFile Read(AdditionalText text, CancellationToken cancellation) => new(text.Path, text.GetText(cancellation)?.ToString() ?? "\0");
+    public static SourceFile Read(AdditionalText text, CancellationToken cancellation) =>
+        new(text.Path, text.GetText(cancellation)?.ToString() ?? "\0");
 }

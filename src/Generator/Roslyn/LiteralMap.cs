@@ -55,7 +55,8 @@ internal sealed record LiteralMap(SourceFile Written, SyntaxKind Kind, int Start
         int at = verbatim ? 2 : 1;
         for (; offset > 0 && at < text.Length - 1; offset--)
         {
-            offset -= !verbatim && text[at] == '\\' && text[at + 1] == 'U' && !text.Substring(at + 2).StartsWith("0000", StringComparison.Ordinal) ? 1 : 0;
+            bool isPair = !verbatim && text[at] == '\\' && text[at + 1] == 'U' && string.CompareOrdinal(text, at + 2, "0000", 0, 4) != 0;
+            offset -= isPair ? 1 : 0;
             at += verbatim ? (text[at] == '"' ? 2 : 1) : text[at] != '\\' ? 1 : text[at + 1] switch
             {
                 'u' => 6,

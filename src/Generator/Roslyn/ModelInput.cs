@@ -11,7 +11,8 @@ namespace SafeFbsde.Generator.Roslyn;
 /// <param name="WithTorch">Whether to emit tensor code too.</param>
 internal sealed record ModelInput(ClassName Class, SourceFile Main, EquatableArray<SourceFile> Included, bool WithTorch)
 {
-    public static ModelInput Gather(ClassName name, SourceFile main, IEnumerable<SourceFile> available, bool withTorch, CancellationToken cancellation)
+    public static ModelInput Gather(
+        ClassName name, SourceFile main, IEnumerable<SourceFile> available, bool withTorch, CancellationToken cancellation)
     {
         // This runs at every edit and on the host's stack, so it does not parse.
         Func<string, SourceFile?> open = Opener(available);

@@ -20,7 +20,8 @@ internal sealed record Project(string RootNamespace, string Folder)
         string[] parts = path.Split('/');
         bool inside = Folder != "" && path.StartsWith(Folder + "/", StringComparison.Ordinal);
         IEnumerable<string> folders = inside ? parts.Take(parts.Length - 1).Skip(Folder.Split('/').Length) : [];
-        IEnumerable<string> spaces = RootNamespace.Split('.').Where(part => part != "").Select(AsMsBuildDoes).Concat(folders.Select(CSharpText.TypeName));
+        IEnumerable<string> spaces = RootNamespace.Split('.').Where(part => part != "").Select(AsMsBuildDoes)
+            .Concat(folders.Select(CSharpText.TypeName));
         string space = string.Join(".", spaces.Select(part => CSharpText.Keywords.Contains(part) ? "@" + part : part));
         string name = CSharpText.TypeName(parts[^1].Substring(0, parts[^1].Length - FileModel.Extension.Length));
 

@@ -49,7 +49,8 @@ internal static class Reporter
     }
 
     private static Diagnostic Create(Rule rule, Location location, string message) => Diagnostic.Create(
-        new DiagnosticDescriptor(rule.Id, rule.Title, "{0}", "SafeFbsde", rule.IsError ? DiagnosticSeverity.Error : DiagnosticSeverity.Warning, true),
+        new DiagnosticDescriptor(
+            rule.Id, rule.Title, "{0}", "SafeFbsde", rule.IsError ? DiagnosticSeverity.Error : DiagnosticSeverity.Warning, true),
         location,
         message);
 

@@ -23,22 +23,26 @@ public sealed class SdeGenerator : IIncrementalGenerator
             .ForAttributeWithMetadataName(InlineModel.Attribute, static (node, _) => node is TypeDeclarationSyntax, InlineModel.Read)
             .Where(static model => model is not null)!;
         IncrementalValueProvider<(ImmutableArray<SourceFile> Files, bool WithTorch)> surroundings = files.Collect().Combine(
-            context.CompilationProvider.Select(static (compilation, _) => compilation.ReferencedAssemblyNames.Any(name => name.Name == "SafeFbsde.Torch")));
+            context.CompilationProvider.Select(
+                static (compilation, _) => compilation.ReferencedAssemblyNames.Any(name => name.Name == "SafeFbsde.Torch")));
 
         IncrementalValuesProvider<ModelOutput> Derive(IncrementalValuesProvider<(ClassName Class, SourceFile File)> models) => models
             .Combine(surroundings)
-            .Select(static (pair, cancellation) => ModelInput.Gather(pair.Left.Class, pair.Left.File, pair.Right.Files, pair.Right.WithTorch, cancellation))
+            .Select(static (pair, cancellation) =>
+                ModelInput.Gather(pair.Left.Class, pair.Left.File, pair.Right.Files, pair.Right.WithTorch, cancellation))
             .Select(static (input, cancellation) => input.Compile(cancellation))
             .WithTrackingName(DerivationStep);
 
-        IncrementalValueProvider<Project> project = context.AnalyzerConfigOptionsProvider.Select(static (options, _) => Project.From(options.GlobalOptions));
+        IncrementalValueProvider<Project> project = context.AnalyzerConfigOptionsProvider.Select(
+            static (options, _) => Project.From(options.GlobalOptions));
+        var fromFiles = Derive(files.Combine(project).Select(static (pair, _) => (pair.Right.ClassOf(pair.Left), pair.Left)));
+        var fromLiterals = Derive(inline.Where(static model => model.Problem is null).Select(static (model, _) => (model.Class, model.File)));
         IncrementalValueProvider<ImmutableArray<ModelOutput>> outputs =
-            Derive(files.Combine(project).Select(static (pair, _) => (pair.Right.ClassOf(pair.Left), pair.Left))).Collect()
-                .Combine(Derive(inline.Where(static model => model.Problem is null).Select(static (model, _) => (model.Class, model.File))).Collect())
-                .Select(static (pair, _) => pair.Left.AddRange(pair.Right));
+            fromFiles.Collect().Combine(fromLiterals.Collect()).Select(static (pair, _) => pair.Left.AddRange(pair.Right));
 
         context.RegisterSourceOutput(outputs, AddSources);
-        context.RegisterSourceOutput(outputs.Combine(inline.Collect()), static (production, pair) => Reporter.Report(production, pair.Left, pair.Right));
+        context.RegisterSourceOutput(
+            outputs.Combine(inline.Collect()), static (production, pair) => Reporter.Report(production, pair.Left, pair.Right));
     }
 
     private static void AddSources(SourceProductionContext context, ImmutableArray<ModelOutput> outputs)

@@ -56,7 +56,8 @@ internal sealed class Block(List<Instruction> code, Slot? guard)
                     shape.Append(load.Slot.Array);
                     break;
                 case Operation { Sample: var node } operation:
-                    shape.Append((char)('A' + (int)node.Op)).Append(node.Op == Op.Call ? node.Function.Name : "").Append((char)(node.Op == Op.Power ? node.Exponent : 0));
+                    shape.Append((char)('A' + (int)node.Op)).Append(node.Op == Op.Call ? node.Function.Name : "")
+                        .Append((char)(node.Op == Op.Power ? node.Exponent : 0));
                     Array.ForEach(operation.Operands, operand => shape.Append((char)operand));
                     break;
                 case Store store:
@@ -92,7 +93,8 @@ internal sealed class Block(List<Instruction> code, Slot? guard)
 /// <param name="ScratchLength">The length of the scratch arrays.</param>
 /// <param name="Blocks">What to run, in order.</param>
 internal sealed record Schedule(
-    string Name, IReadOnlyList<string> Inputs, IReadOnlyList<string> Outputs, IReadOnlyList<Output> Cleared, int ScratchLength, IReadOnlyList<Block> Blocks)
+    string Name, IReadOnlyList<string> Inputs, IReadOnlyList<string> Outputs, IReadOnlyList<Output> Cleared, int ScratchLength,
+    IReadOnlyList<Block> Blocks)
 {
     /// <summary>The arithmetic in one call, with every row active.</summary>
     public long Operations => Blocks.Sum(block => (long)block.Operations * block.Turns);

@@ -60,7 +60,8 @@ internal sealed class Kernels(Derivation derivation)
 
     public Kernel Terminal() => new(
         nameof(Terminal), ["t", "x"], [new("phi", 1), new("gradient", _states)],
-        [new Unit([new("phi", 0, _model.TerminalCost)]), .. derivation.TerminalGradient.Select(entry => new Unit([new("gradient", entry.Column, entry.Value)]))]);
+        [new Unit([new("phi", 0, _model.TerminalCost)]),
+            .. derivation.TerminalGradient.Select(entry => new Unit([new("gradient", entry.Column, entry.Value)]))]);
 
     public Kernel Drift() => Vector(nameof(Drift), ["t", "x"], "f", _model.Drift);
 
@@ -70,7 +71,8 @@ internal sealed class Kernels(Derivation derivation)
 
     public Kernel BarrierDerivatives() => new(
         nameof(BarrierDerivatives), ["t", "x"],
-        [new("gradient", _rows.Count * _states), new("lfh", _rows.Count), new("halfTrace", _rows.Count), new("dhdt", _rows.Count), new("margin", _rows.Count)],
+        [new("gradient", _rows.Count * _states), new("lfh", _rows.Count), new("halfTrace", _rows.Count), new("dhdt", _rows.Count),
+            new("margin", _rows.Count)],
         [
             .. _rows.Select((row, i) => new Unit(
             [
@@ -91,7 +93,8 @@ internal sealed class Kernels(Derivation derivation)
         Expr infinity = _graph.Literal(Number.Of(double.PositiveInfinity));
         return new(
             nameof(ControlBounds), [], [new("lower", _controls), new("upper", _controls)],
-            [.. _model.Bounds.Select((bounds, j) => new Unit([new("lower", j, bounds.Lower ?? -infinity), new("upper", j, bounds.Upper ?? infinity)]))]);
+            [.. _model.Bounds.Select(
+                (bounds, j) => new Unit([new("lower", j, bounds.Lower ?? -infinity), new("upper", j, bounds.Upper ?? infinity)]))]);
     }
 
     public Kernel Start() => new(

@@ -43,7 +43,8 @@ internal sealed class Scheduler(Graph graph, Coefficients? coefficients, int str
     public Schedule Adjoint(Kernel kernel, string[] seeded, params (string Array, Uses Kind)[] by)
     {
         bool guarded = kernel.Name == nameof(Kernels.Constraints);
-        List<Unit> units = [.. kernel.Units.Select(unit => unit with { Assignments = [.. unit.Assignments.Where(assignment => seeded.Contains(assignment.Array))] })];
+        List<Unit> units = [.. kernel.Units.Select(
+            unit => unit with { Assignments = [.. unit.Assignments.Where(assignment => seeded.Contains(assignment.Array))] })];
         ScratchPlan? scratch = null;
         if (!guarded && IsSmall(units))
         {
@@ -68,7 +69,8 @@ internal sealed class Scheduler(Graph graph, Coefficients? coefficients, int str
     private static IEnumerable<Output> ScratchToClear(ScratchPlan? scratch, List<Block> blocks) =>
         new[] { Slot.Scratch, Slot.ScratchBar }
             .Where(array => blocks.SelectMany(block => block.Code).Any(instruction =>
-                (instruction is Store { Adds: true } store && store.Slot.Array == array) || (instruction is Load load && load.Slot.Array == array && array == Slot.ScratchBar)))
+                (instruction is Store { Adds: true } store && store.Slot.Array == array) ||
+                    (instruction is Load load && load.Slot.Array == array && array == Slot.ScratchBar)))
             .Select(array => new Output(array, scratch!.Values.Count));
 
     private static List<List<Unit>> ScratchPhases(ScratchPlan? scratch) => scratch is null ? [] :
@@ -79,7 +81,8 @@ internal sealed class Scheduler(Graph graph, Coefficients? coefficients, int str
     ];
 
     private bool IsSmall(IReadOnlyList<Unit> units) => units.Count <= straightLimit / 4 &&
-        graph.Order(units.SelectMany(unit => unit.Assignments).Select(assignment => assignment.Value), IsLeaf).Count(node => !IsLeaf(node)) <= straightLimit;
+        graph.Order(units.SelectMany(unit => unit.Assignments).Select(assignment => assignment.Value), IsLeaf)
+            .Count(node => !IsLeaf(node)) <= straightLimit;
 
     /// <summary>One unit's adjoint. Scratch values count as inputs, with adjoints of their own.</summary>
     private Unit Pull(Unit unit, Uses kinds, ScratchPlan? scratch)
@@ -122,7 +125,8 @@ internal sealed class Scheduler(Graph graph, Coefficients? coefficients, int str
 
         foreach (IEnumerable<Unit> phase in phases.Select(phase => phase.Where(unit => unit.Assignments.Count > 0)))
         {
-            var shapes = phase.Select(unit => (Unit: unit, Block: scratch is null ? null : new BlockBuilder(this, scratch).Add(unit).Build(unit.Row)))
+            var shapes = phase.Select(
+                unit => (Unit: unit, Block: scratch is null ? null : new BlockBuilder(this, scratch).Add(unit).Build(unit.Row)))
                 .GroupBy(entry => entry.Block?.Shape());
             foreach (var same in shapes.Select(group => group.ToList()).OrderBy(same => IsLoop(same.Count, same[0].Block)))
             {
@@ -146,7 +150,9 @@ internal sealed class Scheduler(Graph graph, Coefficients? coefficients, int str
 
         Flush();
         _emitted += blocks.Sum(block => block.Operations);
-        return _emitted <= Limits.CodeSize ? blocks : throw new LimitException($"its code would have more than {Limits.Text(Limits.CodeSize)} operations");
+        return _emitted <= Limits.CodeSize
+            ? blocks
+            : throw new LimitException($"its code would have more than {Limits.Text(Limits.CodeSize)} operations");
     }
 
     private static bool IsLoop(int turns, Block? block) => block is not null && (turns >= FewestTurns || block.Guard is not null);

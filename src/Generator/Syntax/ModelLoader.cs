@@ -34,7 +34,9 @@ internal sealed class ModelLoader(Func<string, SourceFile?> open, FaultList faul
     {
         if ((_length += file.Text.Length) > Limits.TextLength)
         {
-            Fail(Rule.TooLarge, new Place(file, 0, 0), $"The model is longer than {Limits.Text(Limits.TextLength)} characters. Write what repeats once, with 'for'.");
+            Fail(
+                Rule.TooLarge, new Place(file, 0, 0),
+                $"The model is longer than {Limits.Text(Limits.TextLength)} characters. Write what repeats once, with 'for'.");
             return;
         }
 

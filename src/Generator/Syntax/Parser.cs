@@ -42,7 +42,8 @@ internal sealed class Parser
     {
         // In a misspelt declaration the names follow the first word or a comma; without its 'let', the name comes first.
         bool declares = !StatementSplitter.IsEquation(tokens, 0) && !Keywords.Skip(6).Contains(tokens[0].Text);
-        return [.. tokens.Where((token, i) => declares && token.Kind == TokenKind.Name && (i <= 1 || tokens[i - 1].Is(","))).Select(token => token.Text)];
+        return [.. tokens.Where((token, i) => declares && token.Kind == TokenKind.Name && (i <= 1 || tokens[i - 1].Is(",")))
+            .Select(token => token.Text)];
     }
 
     private Statement Whole()
@@ -52,7 +53,8 @@ internal sealed class Parser
         List<Loop> loops = _expressions.Loops();
         if (loops.Count > 0 && statement is MatrixStatement or HorizonStatement or TrainStatement or IncludeStatement)
         {
-            throw new FaultException(Rule.Syntax, beforeLoops.Place, "This statement can be given only once, so it cannot be repeated. Remove the 'for'.");
+            throw new FaultException(
+                Rule.Syntax, beforeLoops.Place, "This statement can be given only once, so it cannot be repeated. Remove the 'for'.");
         }
 
         if (loops.Count > 0 && (statement as Declaration)?.Items.FirstOrDefault(item => item.Target.Indices.Count == 0) is { Target: var single })
@@ -93,14 +95,16 @@ internal sealed class Parser
 
         return first.Text switch
         {
-            "const" or "param" or "state" or "control" or "noise" or "let" => new Declaration(first.Text, _reader.Separated(() => Declared(first.Text))),
+            "const" or "param" or "state" or "control" or "noise" or "let" =>
+                new Declaration(first.Text, _reader.Separated(() => Declared(first.Text))),
             "barrier" or "watch" or "keep" => Limit(first.Text),
             "cost" => Cost(),
             "start" => new StartStatement(_reader.Separated(Start)),
             "horizon" => Horizon(),
             "train" => new TrainStatement(_reader.Separated(Setting)),
             "plot" => Plot(),
-            "include" => new IncludeStatement(_reader.Next.Kind == TokenKind.Quoted ? _reader.Take() : throw _reader.Unexpected("a file name in double quotes")),
+            "include" => new IncludeStatement(
+                _reader.Next.Kind == TokenKind.Quoted ? _reader.Take() : throw _reader.Unexpected("a file name in double quotes")),
             _ => throw StatementSlips.NoStatement(_tokens),
         };
     }
@@ -112,7 +116,8 @@ internal sealed class Parser
         if (_reader.Next.Is("'"))
         {
             throw new FaultException(
-                Rule.Syntax, _reader.Next.Place, $"Equations are of first order. Add a state for the rate, as in \"{state.Name}' = v\" and \"v' = ...\".");
+                Rule.Syntax, _reader.Next.Place,
+                $"Equations are of first order. Add a state for the rate, as in \"{state.Name}' = v\" and \"v' = ...\".");
         }
 
         _reader.Expect("=", "x' = v");

@@ -68,7 +68,8 @@ public sealed class AlgebraTests
 
             Inputs<Vector<float>> lanes = Kernel.Lanes([.. Enumerable.Repeat(at, Vector<float>.Count)]);
             Near.Equal(first, Kernel.Simd(system).Forward("Terminal", lanes)[index + 1][0], 1e-4, text);
-            Near.Equal(second, Kernel.Simd(system).Adjoint("Terminal", lanes, [.. seed.Select(s => new Vector<float>((float)s))])[index][0], 1e-4, text);
+            Vector<float>[] seeds = [.. seed.Select(entry => new Vector<float>((float)entry))];
+            Near.Equal(second, Kernel.Simd(system).Adjoint("Terminal", lanes, seeds)[index][0], 1e-4, text);
         }
     }
 

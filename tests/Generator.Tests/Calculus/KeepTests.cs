@@ -114,7 +114,8 @@ public sealed class KeepTests
     [InlineData("y' = z\nz' = u", 3)]
     [InlineData("y' = z + (sin(x)^2 + cos(x)^2 - 1)*u\nz' = u", 3)]
     public void TheRelativeDegreeIsFound(string rest, int degree) => Assert.Equal(
-        degree, Compiler.Print<Chain>($"state x, y, z\ncontrol u\nx' = y\n{rest}\nkeep k: x <= 1{Timed}", found => found.Rows[0].Chain).Stages.Count);
+        degree, Compiler.Print<Chain>($"state x, y, z\ncontrol u\nx' = y\n{rest}\nkeep k: x <= 1{Timed}", found => found.Rows[0].Chain)
+            .Stages.Count);
 
     [Fact]
     public void ALimitThatTheControlMovesBothSidesOfAlikeIsRefused() => Assert.Equal(

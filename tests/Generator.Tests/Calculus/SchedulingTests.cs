@@ -26,7 +26,8 @@ public sealed class SchedulingTests
     [InlineData("FourCarsKeep")]
     public void CodeDoesNotGrowWithAFamily(string name)
     {
-        string Cars(int n) => string.Join('\n', Compiler.SystemText(name).Split('\n').Where(line => !line.StartsWith("start", StringComparison.Ordinal)))
+        string Cars(int n) =>
+            string.Join('\n', Compiler.SystemText(name).Split('\n').Where(line => !line.StartsWith("start", StringComparison.Ordinal)))
             .Replace("n = 4", $"n = {n}").Replace("[2, 0, 2, 0]", "1").Replace("[2, 2, 0, 0]", "2");
         Assert.InRange(Statements(Cars(24)), 100, 1.1 * Statements(Cars(12)));
     }

@@ -104,5 +104,6 @@ public sealed class FeatureTests
     [Fact]
     public void AFileThatTwoOthersIncludeIsReadOnce() => Assert.Empty(Compiler.Run(
         "include \"a/A.sde\"\ninclude \"B.sde\"",
-        ("/models/a/A.sde", "include \"..\\Plant.sde\""), ("/models/B.sde", "include \"./Plant.sde\""), ("/models/Plant.sde", Compiler.Plant)).Faults);
+        ("/models/a/A.sde", "include \"..\\Plant.sde\""), ("/models/B.sde", "include \"./Plant.sde\""),
+        ("/models/Plant.sde", Compiler.Plant)).Faults);
 }

@@ -48,7 +48,8 @@ public sealed class LimitTests
     [Fact]
     public void AChainIsFollowedForEightDerivatives()
     {
-        static string Chain(int n) => $"state x[{n}]\ncontrol u\nx[i]' = if(i < {n}, x[i+1], u) for i in 1..{n}\nkeep k: x[1] <= 1\nhorizon 1 step 0.1";
+        static string Chain(int n) =>
+            $"state x[{n}]\ncontrol u\nx[i]' = if(i < {n}, x[i+1], u) for i in 1..{n}\nkeep k: x[1] <= 1\nhorizon 1 step 0.1";
         Assert.Empty(Compiler.Run(Chain(8)).Faults);
         Assert.Contains("within 8 derivatives", Assert.Single(Compiler.Run(Chain(9)).Faults).Message);
     }

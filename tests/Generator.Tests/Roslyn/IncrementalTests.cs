@@ -76,7 +76,8 @@ public sealed class IncrementalTests
     private static string[] Derived(GeneratorDriver driver) =>
     [
         .. driver.GetRunResult().Results[0].TrackedSteps[SdeGenerator.DerivationStep].SelectMany(step => step.Outputs)
-            .Where(output => output.Reason != IncrementalStepRunReason.Cached).Select(output => ((ModelOutput)output.Value).Input.Class.Name).Order(),
+            .Where(output => output.Reason != IncrementalStepRunReason.Cached)
+            .Select(output => ((ModelOutput)output.Value).Input.Class.Name).Order(),
     ];
 
     private string[] AfterEdit(int tree, string text) => Derived(_driver.RunGenerators(Edit(_compilation, tree, text)));

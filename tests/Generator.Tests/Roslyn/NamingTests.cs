@@ -23,7 +23,8 @@ public sealed class NamingTests
     [Fact]
     public void FilesOfAnyNameCompile()
     {
-        string[] names = ["my cart-pole", "2link", "class", "pendulum", "Маятник", "System", "Math", "Vector", "Tables", "Info", "Drift", "A", "a&b"];
+        string[] names =
+            ["my cart-pole", "2link", "class", "pendulum", "Маятник", "System", "Math", "Vector", "Tables", "Info", "Drift", "A", "a&b"];
         Assembly assembly = Models.Build(
             Models.Compilation(), [.. names.Select(name => Models.File($"/m/{name}.sde", "param a = pi\nstate x\nx' = sin(a*x)"))]);
         Assert.Equal(names.Length, assembly.GetExportedTypes().Count(type => type.IsSubclassOf(typeof(SdeSystem))));
@@ -54,7 +55,8 @@ public sealed class NamingTests
         string sum = string.Join(" + ", names.Select((name, i) => $"{name}^{2 + (i % 3)}"));
         SdeSystem system = Models.Compile(
             $"state {string.Join(", ", names)}\n" + string.Concat(names.Select((name, i) => $"{name}' = {(i == 0 ? sum : name)}\n")) +
-            string.Concat(names.Chunk(12).Select((some, i) => $"watch w{i}: {string.Join("*", some)}{string.Concat(Enumerable.Repeat("/t0", i))} >= 0\n")));
+            string.Concat(
+                names.Chunk(12).Select((some, i) => $"watch w{i}: {string.Join("*", some)}{string.Concat(Enumerable.Repeat("/t0", i))} >= 0\n")));
         double[] x = new Random(1).Point(names.Length);
         Assert.Equal(names, system.Info.States);
         Near.Equal([x.Select((value, i) => Math.Pow(value, 2 + (i % 3))).Sum(), .. x[1..]], system.Drift(x));

@@ -7,10 +7,10 @@ namespace SafeFbsde.Generator.Emit.CSharp;
 internal static class CSharpText
 {
     public static readonly IReadOnlyList<string> Keywords =
-        ("abstract as base bool break byte case catch char checked class const continue decimal default delegate do double else enum event explicit " +
-         "extern false finally fixed float for foreach goto if implicit in int interface internal is lock long namespace new null object operator " +
-         "out override params private protected public readonly ref return sbyte sealed short sizeof stackalloc static string struct switch this " +
-         "throw true try typeof uint ulong unchecked unsafe ushort using virtual void volatile while " +
+        ("abstract as base bool break byte case catch char checked class const continue decimal default delegate do double else enum " +
+         "event explicit extern false finally fixed float for foreach goto if implicit in int interface internal is lock long namespace " +
+         "new null object operator out override params private protected public readonly ref return sbyte sealed short sizeof stackalloc " +
+         "static string struct switch this throw true try typeof uint ulong unchecked unsafe ushort using virtual void volatile while " +
          "and async await dynamic extension field file global nameof not or partial record required scoped value var when with yield").Split(' ');
 
     public static string Quote(string text)
@@ -18,7 +18,11 @@ internal static class CSharpText
         var quoted = new StringBuilder("\"");
         foreach (char c in text)
         {
-            quoted.Append(c is '"' or '\\' ? "\\" + c : c == '\n' ? "\\n" : IsPlain(c) ? c.ToString() : "\\u" + ((int)c).ToString("X4", CultureInfo.InvariantCulture));
+            quoted.Append(
+                c is '"' or '\\' ? "\\" + c
+                : c == '\n' ? "\\n"
+                : IsPlain(c) ? c.ToString()
+                : "\\u" + ((int)c).ToString("X4", CultureInfo.InvariantCulture));
         }
 
         return quoted.Append('"').ToString();
@@ -42,7 +46,8 @@ internal static class CSharpText
     }
 
     /// <summary>A name as it must be written in code, where it may be a keyword, or all in lower case and so reserved for one.</summary>
-    public static string Escape(string name) => Keywords.Contains(name) || name.StartsWith("__", StringComparison.Ordinal) || name.All(c => c is >= 'a' and <= 'z') ? "@" + name : name;
+    public static string Escape(string name) =>
+        Keywords.Contains(name) || name.StartsWith("__", StringComparison.Ordinal) || name.All(c => c is >= 'a' and <= 'z') ? "@" + name : name;
 
     public static bool IsIdentifierPart(char c) => char.IsLetterOrDigit(c) || c == '_';
 

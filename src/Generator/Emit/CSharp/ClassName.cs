@@ -7,8 +7,9 @@ namespace SafeFbsde.Generator.Emit.CSharp;
 /// <param name="Containers">The declarations of the types around it, outermost first, joined by '|'.</param>
 internal sealed record ClassName(string Namespace, string Name, string Modifiers = "public sealed ", string Containers = "")
 {
-    public string FullName => string.Join(".", new[] { Namespace }.Concat(Around.Select(header => header.Split(' ')[^1])).Append(Name).Where(part => part != ""))
-        .Replace("@", "");
+    public string FullName =>
+        string.Join(".", new[] { Namespace }.Concat(Around.Select(header => header.Split(' ')[^1])).Append(Name).Where(part => part != ""))
+            .Replace("@", "");
 
     private string[] Around => Containers.Split(['|'], StringSplitOptions.RemoveEmptyEntries);
 

@@ -40,5 +40,6 @@ internal sealed class VectorDialect : ScalarDialect
 
     public override string Compare(string a, bool orEqual, string b) => $"Vector.LessThan{(orEqual ? "OrEqual" : "")}({a}, {b})";
 
-    public override string Select(string condition, string whenTrue, string whenFalse) => $"Vector.ConditionalSelect({condition}, {whenTrue}, {whenFalse})";
+    public override string Select(string condition, string whenTrue, string whenFalse) =>
+        $"Vector.ConditionalSelect({condition}, {whenTrue}, {whenFalse})";
 }

@@ -3,7 +3,9 @@ using SafeFbsde.Generator.Binding;
 
 namespace SafeFbsde.Generator.Emit.CSharp;
 
-/// <summary>Prints a typed property for each parameter: <c>M</c> for <c>m</c>. Programs are written against these names, so the rules are fixed.</summary>
+/// <summary>
+/// Prints a typed property for each parameter: <c>M</c> for <c>m</c>. Programs are written against these names, so the rules are fixed.
+/// </summary>
 internal static class PropertyEmitter
 {
     private static readonly string[] Inherited =
@@ -43,7 +45,9 @@ internal static class PropertyEmitter
             ? $"/// <summary>The {group.Count} parameters <c>{symbol}</c>. Entry 0 here is the first member in the model.</summary>"
             : $"/// <summary>The parameter <c>{symbol}</c>; {Number.Format(model.Defaults[group.First])} by default.</summary>");
         code.Open($"public {(group.IsFamily ? "global::System.Collections.Generic.IReadOnlyList<double>" : "double")} {name}");
-        code.Line(group.IsFamily ? $"get => ParameterValues.Slice({group.First}, {group.Count}).ToArray();" : $"get => ParameterValues[{group.First}];");
+        code.Line(group.IsFamily
+            ? $"get => ParameterValues.Slice({group.First}, {group.Count}).ToArray();"
+            : $"get => ParameterValues[{group.First}];");
         code.Line($"set => SetParameters({group.First}, {group.Count}, {(group.IsFamily ? "value" : "[value]")});").Close();
     }
 }

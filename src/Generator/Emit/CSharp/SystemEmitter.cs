@@ -46,7 +46,8 @@ internal static class SystemEmitter
     {
         code.Line("/// <summary>The system at its default parameter values.</summary>");
         code.Line($"public {CSharpText.Escape(name.Name)}()");
-        code.List($"    : base(global::{Private}.Description.Info,", derivation.Model.Defaults.Select(new ScalarDialect().Literal).Select(Qualify), ")");
+        IEnumerable<string> defaults = derivation.Model.Defaults.Select(new ScalarDialect().Literal).Select(Qualify);
+        code.List($"    : base(global::{Private}.Description.Info,", defaults, ")");
         code.Open("").Close();
         PropertyEmitter.Emit(code, derivation.Model, name.Name);
         code.Gap().Line("/// <inheritdoc/>");

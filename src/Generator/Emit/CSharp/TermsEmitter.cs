@@ -18,7 +18,8 @@ internal sealed class TermsEmitter
     {
         var kernels = new Kernels(derivation);
         var scheduler = new Scheduler(derivation.Model.Graph, _coefficients);
-        (Kernel constraints, Kernel linearTerm, Kernel advance, Kernel terminal) = (kernels.Constraints(), kernels.LinearTerm(), kernels.Advance(), kernels.Terminal());
+        (Kernel constraints, Kernel linearTerm, Kernel advance, Kernel terminal) =
+            (kernels.Constraints(), kernels.LinearTerm(), kernels.Advance(), kernels.Terminal());
         (string, Uses) x = ("x", Uses.State);
         _trajectory =
         [
@@ -42,11 +43,13 @@ internal sealed class TermsEmitter
 
     public void Emit(CodeWriter code)
     {
-        code.Gap().Line("/// <summary>One trajectory, in double.</summary>").Open("file sealed class ScalarCode(ReadOnlySpan<double> p) : ScalarTerms");
+        code.Gap().Line("/// <summary>One trajectory, in double.</summary>")
+            .Open("file sealed class ScalarCode(ReadOnlySpan<double> p) : ScalarTerms");
         code.Line("private readonly double[] _k = Coefficients.Of(p);");
         Methods(code, new ScalarDialect(), [.. _trajectory, .. _scalarOnly], isHot: false);
 
-        code.Gap().Line("/// <summary>One trajectory a lane, in float.</summary>").Open("file sealed class VectorCode(ReadOnlySpan<double> p) : Terms<Lanes>");
+        code.Gap().Line("/// <summary>One trajectory a lane, in float.</summary>")
+            .Open("file sealed class VectorCode(ReadOnlySpan<double> p) : Terms<Lanes>");
         code.Line("private readonly Lanes[] _k = Array.ConvertAll(Coefficients.Of(p), value => new Lanes((float)value));");
         Methods(code, new VectorDialect(), _trajectory, isHot: true);
 
@@ -72,8 +75,10 @@ internal sealed class TermsEmitter
         if (tables.Indices.Count + tables.Numbers.Count > 0)
         {
             code.Gap().Line("/// <summary>What varies from turn to turn of a family's loop.</summary>").Open("file static class Tables");
-            tables.Indices.ForEach(table => code.List($"public static ReadOnlySpan<int> {table.Name} =>", table.Values.Select(value => $"{value}"), ";"));
-            tables.Numbers.ForEach(table => code.List($"public static ReadOnlySpan<double> {table.Name} =>", table.Values.Select(new ScalarDialect().Literal), ";"));
+            tables.Indices.ForEach(
+                table => code.List($"public static ReadOnlySpan<int> {table.Name} =>", table.Values.Select(value => $"{value}"), ";"));
+            tables.Numbers.ForEach(
+                table => code.List($"public static ReadOnlySpan<double> {table.Name} =>", table.Values.Select(new ScalarDialect().Literal), ";"));
             code.Close();
         }
     }

@@ -11,14 +11,16 @@ internal sealed class KernelFormulas(Derivation derivation)
     private readonly Worksheet _sheet = new(derivation);
     private readonly Dictionary<string, IReadOnlyList<string>> _written = [];
 
-    public IReadOnlyList<string> Of(string kernel) => _written.TryGetValue(kernel, out IReadOnlyList<string>? lines) ? lines : _written[kernel] = Write(kernel);
+    public IReadOnlyList<string> Of(string kernel) =>
+        _written.TryGetValue(kernel, out IReadOnlyList<string>? lines) ? lines : _written[kernel] = Write(kernel);
 
     private List<string> Write(string kernel) => kernel switch
     {
         nameof(Kernels.Constraints) => Lines(Rows(row => [Worksheet.Chain(row).Last(), .. _sheet.Constraint(row)])),
         nameof(Kernels.LinearTerm) => ["q = G' vx + slope", .. Lines(_sheet.Actuation.Concat(_sheet.Slope))],
         nameof(Kernels.Limits) => Lines(_sheet.Slacks),
-        nameof(Kernels.Advance) => ["shock = Sigma dw; xNext = x + (f + G u) dt + shock; cost = running dt", .. Lines(_sheet.Running.Concat(_sheet.Drift))],
+        nameof(Kernels.Advance) =>
+            ["shock = Sigma dw; xNext = x + (f + G u) dt + shock; cost = running dt", .. Lines(_sheet.Running.Concat(_sheet.Drift))],
         nameof(Kernels.Terminal) => Lines(_sheet.Terminal),
         nameof(Kernels.Drift) => Lines(_sheet.Drift),
         nameof(Kernels.Actuation) => Lines(_sheet.Actuation),
@@ -30,7 +32,9 @@ internal sealed class KernelFormulas(Derivation derivation)
         "Shock" => ["shock = Sigma dw", .. Lines(_sheet.Diffusion)],
         "Barriers" => Lines(Rows(row => [Worksheet.Chain(row).Last()])),
         "RunningCost" => Lines(_sheet.Running),
-        _ => kernel.EndsWith("Adjoint", StringComparison.Ordinal) ? [$"input adjoints += (Jacobian of {kernel.Replace("Adjoint", "")})' output adjoints"] : [],
+        _ => kernel.EndsWith("Adjoint", StringComparison.Ordinal)
+            ? [$"input adjoints += (Jacobian of {kernel.Replace("Adjoint", "")})' output adjoints"]
+            : [],
     };
 
     private IEnumerable<Formula> Rows(Func<Row, IEnumerable<Formula>> formulas) => derivation.Rows.SelectMany(row =>
@@ -39,7 +43,8 @@ internal sealed class KernelFormulas(Derivation derivation)
     private List<string> Lines(IEnumerable<Formula> formulas)
     {
         Formula[] first = [.. formulas.Take(MostFormulas + 1)];
-        IEnumerable<string> lines = new TextNotation().Equations([.. first.Take(MostFormulas)], _sheet.Names).Select(line => $"{line.Left} = {line.Right}");
+        IEnumerable<string> lines = new TextNotation().Equations([.. first.Take(MostFormulas)], _sheet.Names)
+            .Select(line => $"{line.Left} = {line.Right}");
         return [.. lines, .. first.Length > MostFormulas ? ["..."] : Array.Empty<string>()];
     }
 }

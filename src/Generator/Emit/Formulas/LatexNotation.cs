@@ -17,7 +17,8 @@ internal sealed class LatexNotation : Notation
             text.Append(text.Length > 0 ? "\n" : "").Append(@"\paragraph{").Append(Prose(section.Title)).Append("}\n");
             if (Equations(section.Formulas, sheet.Names) is { Count: > 0 } lines)
             {
-                text.Append("\\begin{align*}\n").Append(string.Join(" \\\\\n", lines.Select(line => $"  {line.Left} &= {line.Right}"))).Append("\n\\end{align*}\n");
+                text.Append("\\begin{align*}\n").Append(string.Join(" \\\\\n", lines.Select(line => $"  {line.Left} &= {line.Right}")))
+                    .Append("\n\\end{align*}\n");
             }
 
             text.Append(string.Join("\\par\n", section.Notes.Select(Prose))).Append(section.Notes.Count > 0 ? "\n" : "");
@@ -36,7 +37,9 @@ internal sealed class LatexNotation : Notation
 
         string[] parts = name.Split('[', ']');
         string stem = parts[0].Length == 1 ? GreekName(parts[0][0]) ?? parts[0] : parts[0];
-        string symbol = IsLetterCommand(stem) ? "\\" + stem : stem.Length == 1 && stem[0] < 128 && stem != "_" ? stem : $@"\mathrm{{{Letters(stem)}}}";
+        string symbol = IsLetterCommand(stem) ? "\\" + stem
+            : stem.Length == 1 && stem[0] < 128 && stem != "_" ? stem
+            : $@"\mathrm{{{Letters(stem)}}}";
         return parts.Length > 1 ? $"{symbol}_{{{parts[1]}}}" : symbol;
     }
 

@@ -37,7 +37,8 @@ internal abstract class Notation
         List<Expr> order = roots[0].Graph.Order(roots, _names.ContainsKey);
         if (order.Count > LongestWritten)
         {
-            return [.. formulas.Select(formula => (Label(formula.Label), Remark($"one of some formulas with {Limits.Text(order.Count)} operations; see the generated code")))];
+            return [.. formulas.Select(formula =>
+                (Label(formula.Label), Remark($"one of some formulas with {Limits.Text(order.Count)} operations; see the generated code")))];
         }
 
         List<Expr> parts = NameSharedParts(order);
@@ -71,12 +72,14 @@ internal abstract class Notation
 
     protected string Within((string Text, Binding Binding) term, Binding binding) => term.Binding >= binding ? term.Text : Parenthesise(term.Text);
 
-    protected (string Text, Binding Binding) Write(Expr node) => _names.TryGetValue(node, out string? name) ? (Name(name), Binding.Atom) : Expand(node);
+    protected (string Text, Binding Binding) Write(Expr node) =>
+        _names.TryGetValue(node, out string? name) ? (Name(name), Binding.Atom) : Expand(node);
 
     private List<Expr> NameSharedParts(List<Expr> order)
     {
         Dictionary<Expr, long> sizes = [];
-        long Size(Expr node) => sizes[node] = _names.ContainsKey(node) ? 1 : Math.Min(int.MaxValue, 1 + node.Operands.Sum(operand => sizes[operand]));
+        long Size(Expr node) =>
+            sizes[node] = _names.ContainsKey(node) ? 1 : Math.Min(int.MaxValue, 1 + node.Operands.Sum(operand => sizes[operand]));
         if (order.Max(Size) <= LongestPlain)
         {
             return [];
@@ -108,7 +111,9 @@ internal abstract class Notation
         Op.Call when node.Function == Functions.Pow => (Power(Within(Write(node.A), Binding.Atom), Write(node.B)), Binding.Power),
         Op.Call when node.Function == Functions.TailQuantile && node.IsConstant => (Numeral(Math.Round(node.Value, 4)), Binding.Atom),
         Op.Call => (Call(node.Function, [.. node.Operands.Select(operand => Write(operand).Text)]), Binding.Atom),
-        Op.Select => (Choice(Write(node.A.A).Text, node.A.Op == Op.LessOrEqual, Write(node.A.B).Text, Write(node.B).Text, Write(node.Operands[2]).Text), Binding.Atom),
+        Op.Select => (
+            Choice(Write(node.A.A).Text, node.A.Op == Op.LessOrEqual, Write(node.A.B).Text, Write(node.B).Text, Write(node.Operands[2]).Text),
+            Binding.Atom),
         _ => Monomial(node),
     };
 

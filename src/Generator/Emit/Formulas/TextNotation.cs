@@ -32,7 +32,8 @@ internal sealed class TextNotation : Notation
 
     protected override string Name(string name) => name;
 
-    protected override string Label(Label label) => label.Subscripts.Length == 0 ? label.Text : $"{label.Text}[{string.Join(", ", label.Subscripts)}]";
+    protected override string Label(Label label) =>
+        label.Subscripts.Length == 0 ? label.Text : $"{label.Text}[{string.Join(", ", label.Subscripts)}]";
 
     protected override string Remark(string text) => $"({text})";
 

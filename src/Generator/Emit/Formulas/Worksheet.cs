@@ -15,7 +15,8 @@ internal sealed class Worksheet(Derivation derivation)
     /// <summary>The <c>let</c>s that are worth a name.</summary>
     public IEnumerable<(string Name, Expr Value)> Names => _model.Names.Where(entry => entry.Value.Operands.Length > 0).Take(MostEntries);
 
-    public IEnumerable<Formula> Drift => _model.Drift.Select((value, i) => new Formula(new("f", "f", State(i)), value)).Where(formula => !formula.Value.IsZero);
+    public IEnumerable<Formula> Drift =>
+        _model.Drift.Select((value, i) => new Formula(new("f", "f", State(i)), value)).Where(formula => !formula.Value.IsZero);
 
     public IEnumerable<Formula> Actuation => Matrix("G", "G", _model.States, _model.Actuation, _model.Controls);
 
@@ -30,18 +31,22 @@ internal sealed class Worksheet(Derivation derivation)
     public IEnumerable<Formula> Terminal =>
         [new(new("phi", @"\phi"), _model.TerminalCost), .. Vector("grad phi", @"(\nabla\phi)", derivation.TerminalGradient, _model.States)];
 
-    public IEnumerable<Formula> Slacks => derivation.Audited.Select(limit => new Formula(new("slack", @"\mathrm{slack}", limit.Name), Derivation.Slack(limit)));
+    public IEnumerable<Formula> Slacks =>
+        derivation.Audited.Select(limit => new Formula(new("slack", @"\mathrm{slack}", limit.Name), Derivation.Slack(limit)));
 
     public IEnumerable<Section> Sections()
     {
-        yield return new("Variables", [], [Declared("States", _model.States), Declared("Controls", _model.Controls), Declared("Noises", _model.Noises), Defaults()]);
+        yield return new("Variables", [],
+            [Declared("States", _model.States), Declared("Controls", _model.Controls), Declared("Noises", _model.Noises), Defaults()]);
         if (Names.Any())
         {
             yield return new("Definitions", [.. Names.Select(entry => new Formula(new(entry.Name, null), entry.Value))], []);
         }
 
         yield return Cut("Dynamics: dx = (f + G u) dt + Sigma dw", Drift, Actuation, Diffusion);
-        yield return _model.HasCost ? Cut("Cost", Running, ControlWeight, Slope, Terminal) : new("Cost", [], ["There is none, so R is the identity."]);
+        yield return _model.HasCost
+            ? Cut("Cost", Running, ControlWeight, Slope, Terminal)
+            : new("Cost", [], ["There is none, so R is the identity."]);
         if (derivation.Audited.Any())
         {
             yield return Cut("Limits: each is broken where its slack is negative", Slacks);
@@ -56,7 +61,8 @@ internal sealed class Worksheet(Derivation derivation)
             {
                 bool last = ReferenceEquals(row, shown[^1]);
                 string[] more = last && count > shown.Length ? [$"{Phrases.Count(count - shown.Length, "more row")} of this family not shown."] : [];
-                IEnumerable<string> verdict = derivation.Verdicts.Where(keep => last && row.Chain is not null && keep.Name == row.Limit.Statement.Name.Name)
+                IEnumerable<string> verdict = derivation.Verdicts
+                    .Where(keep => last && row.Chain is not null && keep.Name == row.Limit.Statement.Name.Name)
                     .Select(keep => keep.Explanation);
                 Formula[] formulas = [.. Chain(row), .. Derivatives(row), .. Constraint(row)];
                 yield return new(Title(row), [.. formulas.Select(formula => WithAlias(formula, row))], [.. Margin(row), .. more, .. verdict]);
@@ -80,8 +86,11 @@ internal sealed class Worksheet(Derivation derivation)
         new(new("Lf h", "L_f h"), row.Barrier.Lfh),
         .. Vector("Lg h", "(L_g h)", row.Barrier.Lgh, _model.Controls).Take(MostEntries),
         new(new("trace/2", @"\tfrac12\operatorname{tr}(\Sigma^\top \nabla^2 h\,\Sigma)"), row.Barrier.HalfTrace),
-        .. new Formula[] { new(new("dh/dt", @"\partial_t h"), row.Barrier.Dhdt), new(new("margin", @"\mathrm{margin}"), row.Chain?.Margin ?? _model.Graph.Zero) }
-            .Where(formula => !formula.Value.IsZero),
+        .. new Formula[]
+        {
+            new(new("dh/dt", @"\partial_t h"), row.Barrier.Dhdt),
+            new(new("margin", @"\mathrm{margin}"), row.Chain?.Margin ?? _model.Graph.Zero),
+        }.Where(formula => !formula.Value.IsZero),
     ];
 
     public IEnumerable<Formula> Constraint(Row row) => [.. Vector("C", "C", row.C, _model.Controls).Take(MostEntries), new(new("d", "d"), row.D)];
@@ -99,14 +108,16 @@ internal sealed class Worksheet(Derivation derivation)
     private static IEnumerable<Formula> Vector(string text, string latex, IEnumerable<Entry> entries, List<Expr> names) =>
         entries.Select(entry => new Formula(new(text, latex, names[entry.Column].Variable.Name), entry.Value));
 
-    private static IEnumerable<Formula> Matrix(string text, string latex, List<Expr> rowNames, IReadOnlyList<Entry>[] rows, List<Expr> columnNames) =>
+    private static IEnumerable<Formula> Matrix(
+        string text, string latex, List<Expr> rowNames, IReadOnlyList<Entry>[] rows, List<Expr> columnNames) =>
         rows.SelectMany((row, i) => row.Select(entry =>
             new Formula(new(text, latex, rowNames[i].Variable.Name, columnNames[entry.Column].Variable.Name), entry.Value)));
 
     private static Section Cut(string title, params IEnumerable<Formula>[] groups)
     {
         int hidden = groups.Sum(group => Math.Max(0, group.Count() - MostEntries));
-        return new(title, [.. groups.SelectMany(group => group.Take(MostEntries))], hidden > 0 ? [$"{Phrases.Count(hidden, "more entry", "more entries")} not shown."] : []);
+        return new(title, [.. groups.SelectMany(group => group.Take(MostEntries))],
+            hidden > 0 ? [$"{Phrases.Count(hidden, "more entry", "more entries")} not shown."] : []);
     }
 
     /// <summary>Lets d show h and the margin by name, unless the model uses that name itself.</summary>
