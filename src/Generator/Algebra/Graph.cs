@@ -18,6 +18,9 @@ internal sealed class Graph
         (Zero, One, Pi) = (Literal(0), Literal(1), Node(Op.Pi, null));
     }
 
+    /// <summary>Raised to <see cref="Limits.GraphNodes"/> once the model is derived.</summary>
+    public int MostNodes { get; set; } = Limits.DerivedNodes;
+
     public Expr Zero { get; }
 
     public Expr One { get; }
@@ -42,9 +45,9 @@ internal sealed class Graph
             return known;
         }
 
-        if (_nodes.Count >= Limits.GraphNodes)
+        if (_nodes.Count >= MostNodes)
         {
-            throw new LimitException($"its formulas need more than {Limits.Text(Limits.GraphNodes)} operations");
+            throw new LimitException($"its formulas need more than {Limits.Text(MostNodes)} operations");
         }
 
         return _nodes[key] = Create(op, payload, a is null ? [] : b is null ? [a] : c is null ? [a, b] : [a, b, c]);

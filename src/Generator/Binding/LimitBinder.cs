@@ -14,8 +14,8 @@ internal static class LimitBinder
         {
             string name = binder.Evaluator.Names.MemberName(statement.Name, scope);
             var limit = new Limit(name, statement, Sides(statement, name, scope, binder), Settings(statement, name, scope, binder));
-            Claim(limit.IsAudited ? audited : null, limit);
-            Claim(limit.IsEnforced ? enforced : null, limit);
+            Claim(limit.IsAudited ? audited : null, limit, Limits.Family, "limits");
+            Claim(limit.IsEnforced ? enforced : null, limit, Limits.Enforced, "barriers and kept limits");
             binder.Model.Limits.Add(limit);
         });
 
@@ -28,7 +28,7 @@ internal static class LimitBinder
         }
     }
 
-    private static void Claim(Dictionary<string, Limit>? names, Limit limit)
+    private static void Claim(Dictionary<string, Limit>? names, Limit limit, int most, string noun)
     {
         Place place = limit.Statement.Name.Place;
         if (names is not null && names.TryGetValue(limit.Name, out Limit? other))
@@ -39,9 +39,9 @@ internal static class LimitBinder
                 : $"The name '{limit.Name}' is taken by the {other.Statement.Keyword} on {other.Statement.Place.Describe(place)}. Rename one.");
         }
 
-        if (names?.Count >= Limits.Family)
+        if (names?.Count >= most)
         {
-            throw new FaultException(Rule.TooLarge, place, $"The model has more than {Limits.Text(Limits.Family)} limits or barriers. Use fewer.");
+            throw new FaultException(Rule.TooLarge, place, $"The model has more than {Limits.Text(most)} {noun}. Use fewer.");
         }
 
         names?.Add(limit.Name, limit);

@@ -24,13 +24,20 @@ internal static class Limits
     /// <summary>States, controls or noises. G and R are handed over as dense matrices.</summary>
     public const int Dimension = 2000;
 
-    /// <summary>Members of one family or repeats of one <c>for</c>; and parameters, rows or limits in all.</summary>
+    /// <summary>Members of one family or repeats of one <c>for</c>; and parameters or watched limits in all.</summary>
     public const int Family = 50_000;
+
+    /// <summary>Barriers and kept limits in all.</summary>
+    public const int Enforced = 10_000;
 
     public const int RelativeDegree = 8;
 
     public const int Steps = 1_000_000;
 
+    /// <summary>In the formulas and their derivatives. Adjoints about treble them, so a model is refused before that work.</summary>
+    public const int DerivedNodes = 300_000;
+
+    /// <summary>The same, with the adjoints.</summary>
     public const int GraphNodes = 1_000_000;
 
     /// <summary>Nodes made, looked up or visited.</summary>

@@ -95,7 +95,7 @@ internal sealed class Scheduler(Graph graph, Coefficients? coefficients, int str
             [.. unit.Assignments.Select(output => (output.Value, Seed(output)))], kinds, node => node != defined && scratch?.SlotOf(node) >= 0))
         {
             // A slot that only untaken branches and idle rows read may be NaN, and its zero adjoint would not hide that.
-            Expr share = slot is null || IsPolynomial(adjoint)
+            Expr share = slot is null || IsPolynomial(adjoint, scratch!)
                 ? adjoint
                 : Simplify.Select(Simplify.LessOrEqual(Functions.Abs.Of(Seed(slot)), graph.Zero), graph.Zero, adjoint);
             adjoints.Add(leaf.Op == Op.Variable
@@ -106,9 +106,12 @@ internal sealed class Scheduler(Graph graph, Coefficients? coefficients, int str
         return unit with { Assignments = adjoints };
     }
 
-    /// <summary>Whether an adjoint is a polynomial in the inputs and parameters, which cannot be NaN.</summary>
-    private bool IsPolynomial(Expr adjoint) =>
-        graph.Order([adjoint], node => node.IsConstant).TrueForAll(node => node.IsConstant || node.Op is not (Op.Call or Op.Divide));
+    /// <summary>Whether an adjoint is a polynomial in the inputs and parameters, which cannot be NaN. Scratch may be anything.</summary>
+    private bool IsPolynomial(Expr adjoint, ScratchPlan scratch)
+    {
+        bool MayBeNaN(Expr node) => !node.IsConstant && (node.Op is Op.Call or Op.Divide || scratch.SlotOf(node) >= 0);
+        return !graph.Order([adjoint], node => node.IsConstant || MayBeNaN(node)).Exists(MayBeNaN);
+    }
 
     private List<Block> Blocks(List<List<Unit>> phases, ScratchPlan? scratch)
     {

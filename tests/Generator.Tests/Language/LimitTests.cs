@@ -22,6 +22,7 @@ public sealed class LimitTests
         ["family"] = (() => P + "param a[1000, 1000] = 0", "50,000 members"),
         ["range"] = (() => P + "let a = sum(x for i in 1..1e9)", "more than 50,000 times"),
         ["whole"] = (() => P + "param a[1e300] = 0", "at most 2,147,483,647"),
+        ["rows"] = (() => P + "barrier b[i]: x + i for i in 1..10001", "more than 10,000 barriers"),
         ["plots"] = (() => P + "plot x, x for i in 1..3000", "more than 2,000 paths"),
         ["steps"] = (() => P + "horizon 1e7 step 1", "more than 1,000,000 steps"),
         ["work"] = (() => P + "let a = sum(sum(x for j in 1..40000) for i in 1..40000)", "deriving it takes more than"),
