@@ -9,7 +9,7 @@ internal sealed class CheckpointClock(TimeProvider time)
     private const double Shortest = 0.2, Longest = 30, CostRatio = 50, LongestWhenSlow = 600;
 
     private readonly long _start = time.GetTimestamp();
-    private double _due = Shortest;
+    private double _due = Shortest, _lastCost;
 
     public bool IsDue => Seconds >= _due;
 
@@ -19,7 +19,10 @@ internal sealed class CheckpointClock(TimeProvider time)
     {
         double before = Seconds;
         save();
-        double now = Seconds;
-        _due = now + Math.Max(Math.Clamp(now / 10, Shortest, Longest), Math.Min(CostRatio * (now - before), LongestWhenSlow));
+
+        // One slow save, as when the disk stalls or the code is first compiled, says little of the next.
+        double now = Seconds, cost = Math.Min(_lastCost, now - before);
+        _lastCost = now - before;
+        _due = now + Math.Max(Math.Clamp(now / 10, Shortest, Longest), Math.Min(CostRatio * cost, LongestWhenSlow));
     }
 }

@@ -89,9 +89,21 @@ public class CrashTests : Scratch
             }
         }
 
-        Assert.InRange((saves.Count - 1) * saveSeconds, 0, 3600 / 50.0);
+        Assert.InRange((saves.Count - 2) * saveSeconds, 0, 3600 / 50.0);
         Assert.Equal(longestGap + saveSeconds, saves.Zip(saves.Skip(1), (first, next) => next - first).Max(), 0.01);
         Assert.InRange(saves.Count, 30, 200);
+    }
+
+    [Fact]
+    public void OneStalledSaveDoesNotPutOffTheNext()
+    {
+        var time = new ManualTime();
+        var clock = new CheckpointClock(time);
+        clock.Time(() => time.Seconds += 0.001);
+        clock.Time(() => time.Seconds += 10);
+        Assert.False(clock.IsDue);
+        time.Seconds += 1.1;
+        Assert.True(clock.IsDue);
     }
 
     [LinuxTheory]
