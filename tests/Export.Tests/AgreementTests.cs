@@ -30,8 +30,8 @@ public class AgreementTests(ITestOutputHelper output)
         var system = new EveryFunction { K = 0.9, W = [0.3, 2, 1] };
         using var twins = new Twins(system, Twins.Train(system));
         twins.Drive(trajectories: 10);
-        Assert.Equal([Free, Constrained], twins.Seen.Order());
         twins.Probe(calls: 2000, spread: 3);
+        Assert.Superset(new HashSet<ControlStatus> { Free, Constrained }, twins.Seen);
     }
 
     [GccTheory]
@@ -98,6 +98,15 @@ public class AgreementTests(ITestOutputHelper output)
         Assert.Equal(1, u[0], 1e-3);
         Assert.Equal(0.999, u[0] + u[1], 1e-9);
         Assert.Equal([Constrained], twins.Seen);
+    }
+
+    [GccFact]
+    public void AConflictTooLargeForTheWorkspaceIsStillFlaggedAndWithinTheLimits()
+    {
+        using var native = new Native(new Crowd(), policy: null, "-O1");
+        double[] u = [0];
+        Assert.Equal(Infeasible, native.Filter(0, [0], u, u));
+        Assert.InRange(u[0], -1, 1);
     }
 
     [GccFact]

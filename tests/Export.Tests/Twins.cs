@@ -27,7 +27,7 @@ internal sealed class Twins(SdeSystem system, Policy policy, string optimise = "
     {
         (double[] expected, double[] actual) = (NewControl(), NewControl());
         Assert.Equal(_controller.IsPastHorizon, _native.IsPastHorizon);
-        Compare(_controller.Step(x, expected), _native.Step(x, actual), expected, actual, 1e-4);
+        Compare(_controller.Step(x, expected), _native.Step(x, actual), expected, actual);
         double[] gradient = _controller.ValueGradient.ToArray();
         Assert.InRange(gradient.Zip(_native.ValueGradient(x.Length), (a, b) => Math.Abs(a - b)).Max(), 0, 1e-4 * (1 + gradient.Max(Math.Abs)));
         return actual;
@@ -37,7 +37,7 @@ internal sealed class Twins(SdeSystem system, Policy policy, string optimise = "
     public double[] Filter(double t, double[] x, double[] nominal)
     {
         (double[] expected, double[] actual) = (NewControl(), [.. nominal]);
-        Compare(_filter.Apply(x, nominal, expected, t), _native.Filter(t, x, actual, actual), expected, actual, 1e-4);
+        Compare(_filter.Apply(x, nominal, expected, t), _native.Filter(t, x, actual, actual), expected, actual);
         return actual;
     }
 
@@ -74,11 +74,11 @@ internal sealed class Twins(SdeSystem system, Policy policy, string optimise = "
 
     private double[] Scatter(double[] centre, double width) => [.. centre.Select(value => value + (width * ((2 * _random.NextDouble()) - 1)))];
 
-    private void Compare(ControlStatus expectedStatus, ControlStatus status, double[] expected, double[] actual, double tolerance)
+    private void Compare(ControlStatus expectedStatus, ControlStatus status, double[] expected, double[] actual)
     {
         Worst = Math.Max(Worst, expected.Zip(actual, (a, b) => Math.Abs(a - b) / Math.Max(1, Math.Abs(a))).Max());
         Assert.True(
-            expectedStatus == status && Worst <= tolerance,
+            expectedStatus == status && Worst <= 1e-4,
             $"C# gave {expectedStatus} [{string.Join(", ", expected)}], and C gave {status} [{string.Join(", ", actual)}].");
         Seen.Add(status);
     }

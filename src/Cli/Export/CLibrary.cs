@@ -28,7 +28,7 @@ internal sealed partial record CLibrary(string Prefix, string Header, string Sou
         var template = new CTemplate(prefix);
         int capacity = CTables.Capacity(qp), hidden = policy?.Layout.Hidden ?? 0;
 
-        // C has no empty arrays, and compilers warn of loops that would pass the end of one with a single entry if they ran.
+        // C has no empty arrays.
         string header = template.Fill(
             "Header.h",
             ("summary", Comment(Summary(system, policy))),

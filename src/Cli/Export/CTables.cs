@@ -33,7 +33,7 @@ internal static class CTables
             Array("double Upper", qp.Upper.Select(CText.Literal)));
     }
 
-    /// <summary>The most rows that can be active at once.</summary>
+    /// <summary>The most rows that can be active at once. With fewer than 2, a compiler may warn of loops that never run.</summary>
     public static int Capacity(QpStructure qp) => Math.Max(StepQp.MostActive(qp), 2);
 
     public static string Network(Policy policy)

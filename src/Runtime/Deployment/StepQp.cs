@@ -11,11 +11,12 @@ internal sealed class StepQp
     /// <summary>Otherwise the JIT compiler would stall the very step at which a constraint first binds, or two first conflict.</summary>
     static StepQp()
     {
-        // The second row is enforced first and dropped later, and the last conflicts with the first.
+        // The last row conflicts with the first.
         var solver = new QpSolver(new QpStructure([1, 0, 0, 1], [-9, -9], [9, 9], [[0, 1], [0, 1], [0, 1]]));
         ((ReadOnlySpan<double>)[-1, 0, -1, -1, 1, 0]).CopyTo(solver.Rows.C);
         ((ReadOnlySpan<double>)[-2, -3, -4]).CopyTo(solver.Rows.D);
         solver.Solve();
+        solver.Active.RemoveAt(0);
         solver.Refuse();
     }
 

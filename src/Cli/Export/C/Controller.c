@@ -67,8 +67,9 @@ void sfb_model_reset(sfb_model_controller *controller)
     memcpy(controller->memory[0], InitialMemory, sizeof InitialMemory);
 }
 
-sfb_status sfb_model_step(sfb_model_controller *controller, const double state[SFB_MODEL_STATES],
-                          double control[SFB_MODEL_CONTROLS])
+sfb_status sfb_model_step(
+    sfb_model_controller *controller, const double state[SFB_MODEL_STATES],
+    double control[SFB_MODEL_CONTROLS])
 {
     /* A controller that is all zeros, as a static one starts, need not have been reset. */
     if (controller->steps == 0)

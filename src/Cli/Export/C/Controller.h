@@ -2,8 +2,11 @@
 /* The trained policy on one plant. Reset it before the first step. A copy goes on as the original would. */
 typedef struct
 {
-    long long steps;                         /* Since the last reset. The next step is at t = steps * STEP_SIZE. */
-    double value_gradient[SFB_MODEL_STATES]; /* The network's Vx at the last step with good input. */
+    /* Since the last reset. The next step is at t = steps * STEP_SIZE. */
+    long long steps;
+
+    /* The network's Vx at the last step with good input. */
+    double value_gradient[SFB_MODEL_STATES];
 
     /* Private. */
     double vx[SFB_MODEL_STATES];
@@ -19,8 +22,9 @@ void sfb_model_reset(sfb_model_controller *controller);
  * Finds the control for the present state. The network remembers the trajectory so far: call this once every STEP_SIZE seconds.
  * After SFB_BAD_INPUT, time has gone on and the network's memory is as it was.
  */
-sfb_status sfb_model_step(sfb_model_controller *controller, const double state[SFB_MODEL_STATES],
-                          double control[SFB_MODEL_CONTROLS]);
+sfb_status sfb_model_step(
+    sfb_model_controller *controller, const double state[SFB_MODEL_STATES],
+    double control[SFB_MODEL_CONTROLS]);
 
 /*
  * Whether the next step lies beyond the horizon. There time goes on and the QP is solved as before,

@@ -1,7 +1,8 @@
 /* The safety filter ------------------------------------------------------------------------------------------------------ */
 
-sfb_status sfb_model_filter(sfb_model_workspace *workspace, double t, const double state[SFB_MODEL_STATES],
-                            const double nominal[SFB_MODEL_CONTROLS], double control[SFB_MODEL_CONTROLS])
+sfb_status sfb_model_filter(
+    sfb_model_workspace *workspace, double t, const double state[SFB_MODEL_STATES],
+    const double nominal[SFB_MODEL_CONTROLS], double control[SFB_MODEL_CONTROLS])
 {
     if (!isfinite(t) || !all_below(state, States, Overflow) || !all_below(nominal, Controls, Overflow))
     {

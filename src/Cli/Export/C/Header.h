@@ -48,8 +48,9 @@ typedef struct
  * The safety filter: finds the control nearest to nominal, by (u - nominal)' R (u - nominal), that meets every constraint
  * at time t. control may be the same array as nominal.
  */
-sfb_status sfb_model_filter(sfb_model_workspace *workspace, double t, const double state[SFB_MODEL_STATES],
-                            const double nominal[SFB_MODEL_CONTROLS], double control[SFB_MODEL_CONTROLS]);
+sfb_status sfb_model_filter(
+    sfb_model_workspace *workspace, double t, const double state[SFB_MODEL_STATES],
+    const double nominal[SFB_MODEL_CONTROLS], double control[SFB_MODEL_CONTROLS]);
 {{controller}}
 #ifdef __cplusplus
 }
