@@ -37,9 +37,10 @@ public class FigureTests
         // Below the floor t - 0.5 or above the ceiling 0.5, which leaves a triangle from (0, -0.5) and (0, 0.5) to (1, 0.5).
         var picture = Picture.Titled(Trained.Page<Squeezed>(), "x");
         Point[][] regions = picture.Fills(Ink.Forbidden);
-        double view = 2 * Extent.Of(regions.SelectMany(region => region).Select(point => point.Y)).Span;
+        Extent view = Extent.Of(regions.SelectMany(region => region).Select(point => point.Y));
+        double cornerBelowView = Math.Pow(Math.Max(0, view.Low + 0.5), 2) / 2;
 
-        Assert.Equal(0.5, view - regions.Sum(Picture.Area), 0.02);
+        Assert.Equal(0.5 - cornerBelowView, (2 * view.Span) - regions.Sum(Picture.Area), 0.01);
     }
 
     [Fact]

@@ -86,7 +86,7 @@ public sealed class ExampleTests
     private static Assembly Build(string[] sources, params AdditionalText[] files)
     {
         CSharpCompilation compilation = Models.Compilation(false, [Usings, .. sources]).AddReferences(
-            new[] { typeof(Console), typeof(FactAttribute), typeof(Verifier), typeof(SettingsTask) }
+            new[] { typeof(Console), typeof(FactAttribute), typeof(Verifier), typeof(SettingsTask), typeof(System.IO.Compression.ZipArchive) }
                 .Select(type => MetadataReference.CreateFromFile(type.Assembly.Location)));
         return Models.Build(compilation.WithOptions(compilation.Options.WithOutputKind(OutputKind.ConsoleApplication)), files);
     }

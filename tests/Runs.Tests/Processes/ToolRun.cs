@@ -3,8 +3,8 @@ namespace SafeFbsde.Runs.Tests;
 /// <summary>A base for tests that run the <c>safefbsde</c> tool as a user does.</summary>
 public abstract class ToolRun : Scratch
 {
-    /// <summary>A couple of seconds: long enough for several checkpoints, and to be interrupted.</summary>
-    private const int Iterations = 3000, Batch = 200;
+    /// <summary>A couple of seconds, for several checkpoints. The iterations are few, since on a busy machine ranks wait long at each.</summary>
+    private const int Iterations = 300, Batch = 2000;
 
     private static readonly TrainingOptions Options = new() { Seed = 3, Iterations = Iterations, Batch = Batch, Threads = 1 };
 

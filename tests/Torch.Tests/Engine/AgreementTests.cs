@@ -49,12 +49,13 @@ public class AgreementTests
 
     private static readonly Lazy<SdeSystem[]> Compiled = new(() => Models.CompileAll([Limited, Overpowered, Explosive], withTorch: true));
 
+    // A wilder policy chatters along the barrier, where rounding grows until even torch's float32 and float64 gradients are unrelated.
     public static TheoryData<string, float> Tasks => new()
     {
-        { nameof(Pendulum), 10 }, { nameof(CartPoleSwingUp), 10 }, { nameof(CartPoleBalance), 3 }, { nameof(CartPoleBalanceBoth), 1 },
-        { nameof(CarObstacles), 1 }, { nameof(FourCars), 1 },
+        { nameof(Pendulum), 0.3f }, { nameof(CartPoleSwingUp), 10 }, { nameof(CartPoleBalance), 1 }, { nameof(CartPoleBalanceBoth), 1 },
+        { nameof(CarObstacles), 1 }, { nameof(FourCars), 0.3f },
         { nameof(PendulumKeep), 10 }, { nameof(CartPoleSwingUpKeep), 10 }, { nameof(CartPoleBalanceKeep), 3 }, { nameof(CartPoleBalanceBothKeep), 1 },
-        { nameof(CarObstaclesKeep), 1 }, { nameof(FourCarsKeep), 1 },
+        { nameof(CarObstaclesKeep), 1 }, { nameof(FourCarsKeep), 0.3f },
     };
 
     [Theory]
