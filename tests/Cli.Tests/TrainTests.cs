@@ -38,6 +38,15 @@ public class TrainTests : Workspace
     }
 
     [Fact]
+    public void TheTorchEngineTrainsAsTheFusedOneDoes()
+    {
+        Train("fused", "--iterations", "3").Done();
+        Train("torch", "--iterations", "3", "--engine", "torch").Done();
+        Assert.Equal("torch", (string)Summary("torch")["engine"]);
+        Assert.Equal((double)Summary("fused")["test"]["cost"], (double)Summary("torch")["test"]["cost"], 1e-3);
+    }
+
+    [Fact]
     public void UnsafeModeBreaksTheLimit()
     {
         Train("run", "--unsafe").Done();

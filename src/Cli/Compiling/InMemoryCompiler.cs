@@ -17,19 +17,22 @@ internal sealed class InMemoryCompiler
 
     private static readonly string[] NeededForTorch = ["netstandard", "SafeFbsde.Torch", "TorchSharp"];
 
+    private static readonly GeneratedFile WarmUp =
+        new("Warm.cs", "class Warm : System.Exception { double M(System.Span<double> x) => x[0] = System.Math.Sin(x[1] * 2); }");
+
     private readonly Task<CSharpCompilation> _empty;
 
     /// <summary>Starts the C# compiler on another core, to overlap its start-up with the derivation.</summary>
     public InMemoryCompiler(bool withTorch) => _empty = Task.Run(() =>
     {
         CSharpCompilation empty = Empty(withTorch ? [.. Needed, .. NeededForTorch] : Needed);
-        _ = Task.Run(() => Emit(empty, "class Warm : System.Exception { double M(System.Span<double> x) => x[0] = System.Math.Sin(x[1] * 2); }"));
+        _ = Task.Run(() => Emit(empty, [WarmUp]));
         return empty;
     });
 
     public SdeSystem Load(IEnumerable<GeneratedFile> files, ClassName name)
     {
-        using MemoryStream image = Emit(_empty.GetAwaiter().GetResult(), [.. files.Select(file => file.Text)]);
+        using MemoryStream image = Emit(_empty.GetAwaiter().GetResult(), files);
         Type type = new AssemblyLoadContext(name.Name).LoadFromStream(image).GetType(name.FullName, throwOnError: true)!;
         return (SdeSystem)Activator.CreateInstance(type)!;
     }
@@ -41,13 +44,13 @@ internal sealed class InMemoryCompiler
             .Select(path => MetadataReference.CreateFromFile(path)),
         options: new CSharpCompilationOptions(OutputKind.DynamicallyLinkedLibrary, optimizationLevel: OptimizationLevel.Release));
 
-    private static MemoryStream Emit(CSharpCompilation empty, params string[] sources)
+    private static MemoryStream Emit(CSharpCompilation empty, IEnumerable<GeneratedFile> files)
     {
         // Nullable analysis and doc comments only give warnings, and are a good part of the time.
         CSharpParseOptions options = new CSharpParseOptions(LanguageVersion.Latest, DocumentationMode.None)
             .WithFeatures([KeyValuePair.Create("run-nullable-analysis", "never")]);
         var image = new MemoryStream();
-        EmitResult result = empty.AddSyntaxTrees(sources.Select(source => CSharpSyntaxTree.ParseText(source, options))).Emit(image);
+        EmitResult result = empty.AddSyntaxTrees(files.Select(file => CSharpSyntaxTree.ParseText(file.Text, options, file.Name))).Emit(image);
         image.Position = 0;
         return result.Success ? image : throw new InvalidOperationException(
             "The generated code does not compile, which is a fault in SafeFbsde. Please report it with the model. " +
