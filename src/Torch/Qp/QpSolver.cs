@@ -50,6 +50,13 @@ internal sealed class QpSolver(ControlCost cost, ControlBounds? bounds)
         var (point, moved, unsolved) = Projection.Solve(qp);
         var infeasible = violated.any(2, keepdim: true);
         var samples = unsolved.view(-1).nonzero().squeeze(1);
+        if (samples.numel() > 0 && cost.Controls > 1)
+        {
+            (var exchanged, unsolved) = Exchange.Solve(qp.Select(samples));
+            point.Overwrite(samples, exchanged);
+            samples = samples.masked_select(unsolved.view(-1));
+        }
+
         if (samples.numel() > 0)
         {
             var hard = qp.Select(samples);
