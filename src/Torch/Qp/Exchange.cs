@@ -8,7 +8,10 @@ namespace SafeFbsde.Torch;
 /// </summary>
 internal static class Exchange
 {
-    private const int MostRows = 8, MostRounds = 5;
+    private const int MostRows = 8, MostRounds = 8;
+
+    /// <summary>With this on the diagonal, dependent rows get huge multipliers whose signs say which must leave.</summary>
+    private const double Give = 1e-9;
 
     /// <summary>The rows have unit length, so an entry this large in the inverse of their Gram matrix means that they are nearly dependent.</summary>
     private const double Dependent = 1e3;
@@ -22,19 +25,10 @@ internal static class Exchange
         var directions = a.matmul(qp.Cost.Inverse);
         var gram = directions.bmm(a.mT);
         var identity = eye(rows.shape[2], dtype: ScalarType.Float64, device: a.device);
-        var next = excess.Above(0);
-        Tensor working, inverse, multipliers;
-        var round = 0;
-        do
-        {
-            working = next;
-            var pairs = working.mT.logical_and(working);
-            inverse = linalg.solve_ex(where(pairs, gram, identity), identity.mul(pairs)).result;
-            multipliers = excess.bmm(inverse);
-            next = where(working, multipliers, excess.sub(multipliers.bmm(gram))).Above(0);
-        }
-        while (++round < MostRounds && next.ne(working).any().item<bool>());
-
+        var working = Search(gram.Plus(identity, Give), identity, excess);
+        var pairs = working.mT.logical_and(working);
+        var inverse = linalg.solve_ex(where(pairs, gram, identity), identity.mul(pairs)).result;
+        var multipliers = excess.bmm(inverse);
         var byLimit = inverse.bmm(directions);
         var point = new KktPoint(
             qp.Free.sub(multipliers.bmm(directions)),
@@ -44,8 +38,26 @@ internal static class Exchange
 
         var tolerance = qp.B.abs().Plus(excess.narrow(2, 0, 1)).Times(QpBatch.Rounding);
         var solved = qp.Excess(point.Control).le(tolerance).all(2)
-            .logical_and(next.eq(working).all(2))
+            .logical_and(multipliers.NotBelow(0).all(2))
             .logical_and(inverse.abs().amax([2]).Below(Dependent).all(1, keepdim: true));
         return (point, solved.logical_not());
+    }
+
+    private static Tensor Search(Tensor gram, Tensor identity, Tensor excess)
+    {
+        var working = excess.Above(0);
+        for (var round = 0; round < MostRounds; round++)
+        {
+            var multipliers = linalg.solve_ex(where(working.mT.logical_and(working), gram, identity), excess.mul(working).mT).result.mT;
+            var next = where(working, multipliers, excess.sub(multipliers.bmm(gram))).Above(0);
+            if (next.eq(working).all().item<bool>())
+            {
+                break;
+            }
+
+            working = next;
+        }
+
+        return working;
     }
 }
