@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace SafeFbsde.Training;
@@ -32,7 +33,17 @@ internal static class Adam
         // Epsilon follows the gradient's size, so that the units of the cost do not matter.
         double scale = clipped / norm, epsilon = 1e-8 * state.GradientNorm;
         double step = rate / (1 - Math.Pow(Beta1, state.Updates)), unbias = 1 / (1 - Math.Pow(Beta2, state.Updates));
-        for (int i = 0; i < gradient.Length; i++)
+        int whole = gradient.Length - (gradient.Length % Vector<double>.Count);
+        for (int i = 0; i < whole; i += Vector<double>.Count)
+        {
+            Vector<double> g = scale * new Vector<double>(gradient[i..]), m = new(mean, i), s = new(square, i);
+            (m, s) = (m + ((1 - Beta1) * (g - m)), s + ((1 - Beta2) * ((g * g) - s)));
+            m.CopyTo(mean, i);
+            s.CopyTo(square, i);
+            (new Vector<double>(weights, i) - (step * m / (Vector.SquareRoot(unbias * s) + new Vector<double>(epsilon)))).CopyTo(weights, i);
+        }
+
+        for (int i = whole; i < gradient.Length; i++)
         {
             double g = scale * gradient[i];
             mean[i] += (1 - Beta1) * (g - mean[i]);
