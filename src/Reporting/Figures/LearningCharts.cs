@@ -25,6 +25,9 @@ internal static class LearningCharts
         {
             IsLogarithmic = logarithmic,
             Counts = true,
+            Note = Trials.AreHeld(run.Result.Iterations)
+                ? $"Training starts again after iteration {Trials.Length}, and the better start goes on after {2 * Trials.Length}."
+                : "",
         };
     }
 }

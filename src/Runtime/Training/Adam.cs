@@ -6,11 +6,14 @@ namespace SafeFbsde.Training;
 /// <summary>Adam (Kingma and Ba, 2015), after the gradient is clipped at twice its running norm.</summary>
 internal static class Adam
 {
-    private const double Beta1 = 0.9, Beta2 = 0.99, NormMemory = 0.9, ClipFactor = 2;
+    public const double UsualMomentum = 0.9;
 
+    private const double Beta2 = 0.99, NormMemory = 0.9, ClipFactor = 2;
+
+    /// <remarks>The step must already correct for the bias of the gradient's mean.</remarks>
     /// <returns>False, with nothing changed, when the gradient is not finite.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static bool Update(TrainerState state, Span<double> gradient, double rate, double weightDecay)
+    public static bool Update(Learner state, Span<double> gradient, double step, double momentum, double weightDecay)
     {
         double[] weights = state.Weights, mean = state.GradientMean, square = state.GradientSquare;
         double squares = 0;
@@ -32,12 +35,12 @@ internal static class Adam
 
         // Epsilon follows the gradient's size, so that the units of the cost do not matter.
         double scale = clipped / norm, epsilon = 1e-8 * state.GradientNorm;
-        double step = rate / (1 - Math.Pow(Beta1, state.Updates)), unbias = 1 / (1 - Math.Pow(Beta2, state.Updates));
+        double unbias = 1 / (1 - Math.Pow(Beta2, state.Updates));
         int whole = gradient.Length - (gradient.Length % Vector<double>.Count);
         for (int i = 0; i < whole; i += Vector<double>.Count)
         {
             Vector<double> g = scale * new Vector<double>(gradient[i..]), m = new(mean, i), s = new(square, i);
-            (m, s) = (m + ((1 - Beta1) * (g - m)), s + ((1 - Beta2) * ((g * g) - s)));
+            (m, s) = (m + ((1 - momentum) * (g - m)), s + ((1 - Beta2) * ((g * g) - s)));
             m.CopyTo(mean, i);
             s.CopyTo(square, i);
             (new Vector<double>(weights, i) - (step * m / (Vector.SquareRoot(unbias * s) + new Vector<double>(epsilon)))).CopyTo(weights, i);
@@ -46,7 +49,7 @@ internal static class Adam
         for (int i = whole; i < gradient.Length; i++)
         {
             double g = scale * gradient[i];
-            mean[i] += (1 - Beta1) * (g - mean[i]);
+            mean[i] += (1 - momentum) * (g - mean[i]);
             square[i] += (1 - Beta2) * ((g * g) - square[i]);
             weights[i] -= step * mean[i] / (Math.Sqrt(unbias * square[i]) + epsilon);
         }

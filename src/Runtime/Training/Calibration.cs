@@ -40,6 +40,7 @@ internal static class Calibration
         }
 
         state.ValueCoefficients[0] = double.IsFinite(batch.MeanCost) ? batch.MeanCost : 0;
+        state.Rival?.ValueCoefficients[0] = state.ValueCoefficients[0];
         state.Loss = plan.Loss ?? (plan.Objective == Objective.Paper ? LossWeights.Paper : new LossWeights
         {
             A = ValueWeight / cost,

@@ -91,7 +91,8 @@ public sealed class Trainer : IDisposable
         State.History.RecordPaths(Iteration, _session, _batch, State.Audit);
         State.Audit.Merge(_batch);
         double value0 = State.ValueCoefficients[0], decay = Plan.Decay(Iteration);
-        bool updated = Adam.Update(State, _gradient, Plan.LearningRate * decay, State.Loss.WeightDecay);
+        (double step, double momentum) = Trials.Pace(State, Plan.LearningRate * decay);
+        bool updated = Adam.Update(State, _gradient, step, momentum, State.Loss.WeightDecay);
         UpdateValue(decay);
         UpdateUsualAdjoint();
         State.Iteration++;
@@ -99,7 +100,10 @@ public sealed class Trainer : IDisposable
         IterationReport report = Report(value0, Stopwatch.GetElapsedTime(started));
         State.History.RecordCurve(report);
         State.FailedIterations = updated && _batch.Finite >= _batch[Total.NonFinite] ? 0 : State.FailedIterations + 1;
-        return State.FailedIterations < Patience
+        Trials.Judge(State, report);
+
+        // A second start that diverges only loses to the first.
+        return State.FailedIterations < Patience || Trials.IsCareful(State)
             ? report
             : throw new TrainingDivergedException($"at iteration {Iteration}", new Audit(State.Audit)) { LastIteration = report };
     }

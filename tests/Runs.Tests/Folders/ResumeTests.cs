@@ -32,13 +32,31 @@ public class ResumeTests : Scratch
         AssertResumesToTheSameEnd();
     }
 
+    [Fact]
+    public void ARunStoppedAroundItsTwoStartsEndsTheSame()
+    {
+        TrainingOptions options = Brief with { Iterations = 500, Batch = 8 };
+        RunFolder.Create(Folder, new Vice(), options).Dispose();
+        foreach (int iteration in (int[])[95, 100, 101, 195, 200])
+        {
+            using var run = RunFolder.Resume(Folder, new Vice());
+            StopAt(run, iteration);
+        }
+
+        Assert.Equal(Trainer.Train(new Vice(), options).Policy.Weights, Finish(RunFolder.Resume(Folder, new Vice())).Policy.Weights);
+    }
+
     /// <summary>Fails when the trainer gains state that the checkpoint does not hold.</summary>
     [Fact]
     public void ACheckpointHoldsEveryPartOfTheTrainersState()
     {
-        using Trainer first = new(new Vice(), Brief), second = new(new Vice(), Brief with { Seed = 8 });
-        first.Step();
-        first.Step();
+        TrainingOptions options = Brief with { Iterations = 500, Batch = 8 };
+        using Trainer first = new(new Vice(), options), second = new(new Vice(), options with { Seed = 8 });
+        while (first.Iteration < 195)
+        {
+            first.Step();
+        }
+
         first.State.FailedIterations = 3;
         for (int i = 0; i < first.State.Audit.Values.Length; i++)
         {
@@ -159,7 +177,8 @@ public class ResumeTests : Scratch
         null or Problem or PathGrid or TallyLayout or Trajectory => [],
         _ when value.GetType().IsPrimitive => [$"{name} = {value}"],
         IEnumerable items => items.Cast<object>().SelectMany((item, i) => Flatten(item, $"{name}[{i}]")),
-        _ => value.GetType().GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic)
+        _ => new[] { value.GetType(), value.GetType().BaseType }
+            .SelectMany(type => type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic))
             .SelectMany(field => Flatten(field.GetValue(value), $"{name}.{field.Name}")),
     };
 

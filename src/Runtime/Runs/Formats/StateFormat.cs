@@ -45,17 +45,13 @@ internal static class StateFormat
     {
         state.Iteration = (int)file.Number("iteration", state.Iteration);
         state.FailedIterations = (int)file.Number("failed_iterations", state.FailedIterations);
-        state.UsualAdjoint = file.Number("usual_adjoint", state.UsualAdjoint);
-        state.Updates = (int)file.Number("adam.updates", state.Updates);
-        state.GradientNorm = file.Number("adam.gradient_norm", state.GradientNorm);
-        foreach (WeightTensor tensor in layout.Tensors)
+        MoveLearner(file, "", state, layout);
+        if (state.Rival is { } rival)
         {
-            file.Tensor(Weights + tensor.Name, state.Weights.AsSpan(tensor.Range), tensor.Shape);
-            file.Tensor("adam.mean." + tensor.Name, state.GradientMean.AsSpan(tensor.Range), tensor.Shape);
-            file.Tensor("adam.square." + tensor.Name, state.GradientSquare.AsSpan(tensor.Range), tensor.Shape);
+            MoveLearner(file, "rival.", rival, layout);
+            (state.TrialLoss, rival.TrialLoss) = (file.Number("trial_loss", state.TrialLoss), file.Number("rival.trial_loss", rival.TrialLoss));
         }
 
-        file.Vector<double>("value_coefficients", state.ValueCoefficients);
         file.Vector<float>("scaling.input_offset", state.Scaling.InputOffset);
         file.Vector<float>("scaling.input_scale", state.Scaling.InputScale);
         file.Vector<float>("scaling.output_scale", state.Scaling.OutputScale);
@@ -70,6 +66,21 @@ internal static class StateFormat
         };
         MoveAudit(file, state.Audit);
         MovePaths(file, state.History);
+    }
+
+    private static void MoveLearner(Entries file, string prefix, Learner learner, WeightLayout layout)
+    {
+        learner.UsualAdjoint = file.Number(prefix + "usual_adjoint", learner.UsualAdjoint);
+        learner.Updates = (int)file.Number(prefix + "adam.updates", learner.Updates);
+        learner.GradientNorm = file.Number(prefix + "adam.gradient_norm", learner.GradientNorm);
+        foreach (WeightTensor tensor in layout.Tensors)
+        {
+            file.Tensor(prefix + Weights + tensor.Name, learner.Weights.AsSpan(tensor.Range), tensor.Shape);
+            file.Tensor(prefix + "adam.mean." + tensor.Name, learner.GradientMean.AsSpan(tensor.Range), tensor.Shape);
+            file.Tensor(prefix + "adam.square." + tensor.Name, learner.GradientSquare.AsSpan(tensor.Range), tensor.Shape);
+        }
+
+        file.Vector<double>(prefix + "value_coefficients", learner.ValueCoefficients);
     }
 
     private static void MoveAudit(Entries file, Tally tally)
