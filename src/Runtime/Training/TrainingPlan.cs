@@ -25,6 +25,10 @@ internal sealed record TrainingPlan(
         return plan;
     }
 
-    /// <summary>Falls from 1 at the first iteration to near 0 at the last.</summary>
-    public double Decay(int iteration) => 0.01 + (0.99 * (1 + Math.Cos(Math.PI * iteration / Iterations)) / 2);
+    /// <summary>Falls from 1 to near 0 at the last iteration. A long run stays at 1 for its first half, which gets it off a plateau sooner.</summary>
+    public double Decay(int iteration)
+    {
+        int held = Trials.AreHeld(Iterations) ? Iterations / 2 : 0;
+        return 0.01 + (0.99 * (1 + Math.Cos(Math.PI * Math.Max(0, iteration - held) / (Iterations - held))) / 2);
+    }
 }

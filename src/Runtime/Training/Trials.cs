@@ -9,7 +9,7 @@ internal static class Trials
     public const int Length = 100;
 
     /// <summary>A shorter run could not spare the iterations.</summary>
-    private const int ShortestRun = 5 * Length;
+    private const int ShortestRun = 10 * Length;
 
     private const int Judged = 10;
 

@@ -35,7 +35,7 @@ public class ResumeTests : Scratch
     [Fact]
     public void ARunStoppedAroundItsTwoStartsEndsTheSame()
     {
-        TrainingOptions options = Brief with { Iterations = 500, Batch = 8 };
+        TrainingOptions options = Brief with { Iterations = 1000, Batch = 8 };
         RunFolder.Create(Folder, new Vice(), options).Dispose();
         foreach (int iteration in (int[])[95, 100, 101, 195, 200])
         {
@@ -50,7 +50,7 @@ public class ResumeTests : Scratch
     [Fact]
     public void ACheckpointHoldsEveryPartOfTheTrainersState()
     {
-        TrainingOptions options = Brief with { Iterations = 500, Batch = 8 };
+        TrainingOptions options = Brief with { Iterations = 1000, Batch = 8 };
         using Trainer first = new(new Vice(), options), second = new(new Vice(), options with { Seed = 8 });
         while (first.Iteration < 195)
         {
