@@ -90,10 +90,10 @@ public sealed class Trainer : IDisposable
         RunBatch(_gradient);
         State.History.RecordPaths(Iteration, _session, _batch, State.Audit);
         State.Audit.Merge(_batch);
-        double value0 = State.ValueCoefficients[0], decay = Plan.Decay(Iteration);
-        (double step, double momentum) = Trials.Pace(State, Plan.LearningRate * decay);
+        double value0 = State.ValueCoefficients[0];
+        (double step, double momentum) = Trials.Pace(State, Plan);
         bool updated = Adam.Update(State, _gradient, step, momentum, State.Loss.WeightDecay);
-        UpdateValue(decay);
+        UpdateValue(Plan.Decay(Iteration));
         UpdateUsualAdjoint();
         State.Iteration++;
 

@@ -22,15 +22,18 @@ internal static class Trials
     public static bool IsCareful(TrainerState state) => state.Rival is not null && state.Iteration is >= Length and < 2 * Length;
 
     /// <summary>Adam's step and momentum for the next update.</summary>
-    public static (double Step, double Momentum) Pace(TrainerState state, double rate)
+    public static (double Step, double Momentum) Pace(TrainerState state, TrainingPlan plan)
     {
-        if (!IsCareful(state))
+        // With one start only, the paper's loss does far better from a careful one, and the cost does not.
+        double rate = plan.LearningRate * plan.Decay(state.Iteration);
+        double ramp = IsCareful(state) ? Length : state.Rival is null && plan.Objective == Objective.Paper ? plan.Iterations / 10.0 : 0;
+        if (ramp == 0)
         {
             return (rate / (1 - Math.Pow(Adam.UsualMomentum, state.Updates + 1)), Adam.UsualMomentum);
         }
 
         // Momentum that starts from zero leaves the gradient's mean with no bias to correct.
-        return (rate * Math.Min(1, 2.0 * (state.Updates + 1) / Length), Adam.UsualMomentum * state.Updates / Length);
+        return (rate * Math.Min(1, 2.0 * (state.Updates + 1) / ramp), Adam.UsualMomentum * Math.Min(1, state.Updates / ramp));
     }
 
     /// <summary>Call after each iteration has been counted.</summary>
