@@ -5,7 +5,7 @@ namespace SafeFbsde.Qp;
 
 /// <summary>
 /// The rows that are active in any lane, and each lane's factor L D L' of A R⁻¹ A'. Where a row is not active it adds
-/// exact zeros, so no lane's answer depends on another's, even in its last bit.
+/// exact zeros, so no lane's answer depends on another's, even in its last bit. Most rows share no control, so L is sparse.
 /// </summary>
 internal sealed class LaneActiveSet(QpStructure structure, LaneRows rows)
 {
@@ -17,7 +17,8 @@ internal sealed class LaneActiveSet(QpStructure structure, LaneRows rows)
     private readonly Vector<float>[] _inversePivots = new Vector<float>[structure.Rows];
     private readonly Vector<float>[] _work = new Vector<float>[structure.Rows];
     private readonly Vector<float>[] _direction = new Vector<float>[structure.Controls];
-    private Vector<float>[] _lower = new Vector<float>[Offset(Math.Min(structure.Rows, 64))];
+    private readonly ulong[] _reach = [.. Enumerable.Range(0, structure.Rows).Select(row => Reach(structure, row))];
+    private readonly LaneTriangle _lower = new(structure.Rows);
 
     public int Count { get; private set; }
 
@@ -37,33 +38,24 @@ internal sealed class LaneActiveSet(QpStructure structure, LaneRows rows)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Vector<int> Factor()
     {
-        if (Offset(Count) > _lower.Length)
-        {
-            _lower = new Vector<float>[Offset(Math.Min(2 * Count, structure.Rows))];
-        }
-
+        _lower.Reset(Count);
         Vector<int> shaky = default;
-        Span<Vector<float>> scaled = _work, direction = _direction;
         for (int i = 0; i < Count; i++)
         {
-            Span<Vector<float>> lower = _lower.AsSpan(Offset(i), i);
-            rows.AddDirection(_rows[i], Vector<float>.One, direction);
-            Vector<float> norm = rows.Dot(_rows[i], direction), pivot = norm;
-            for (int j = 0; j < lower.Length; j++)
+            Span<Vector<float>> products = _work.AsSpan(0, i);
+            Vector<float> norm = Multiply(_rows[i], products), pivot = norm;
+            for (int j = 0; j < products.Length; j++)
             {
-                Vector<float> entry = rows.Dot(_rows[j], direction);
-                ReadOnlySpan<Vector<float>> earlier = _lower.AsSpan(Offset(j), j);
-                for (int k = 0; k < earlier.Length; k++)
+                Vector<float> entry = products[j].Where(_lanes[i] & _lanes[j]);
+                if (entry != Vector<float>.Zero)
                 {
-                    entry -= scaled[k] * earlier[k];
+                    Vector<float> lower = entry * _inversePivots[j];
+                    _lower.SubtractColumn(j, entry, products);
+                    _lower.Append(i, j, lower);
+                    pivot -= entry * lower;
                 }
-
-                scaled[j] = entry = entry.Where(_lanes[i] & _lanes[j]);
-                lower[j] = entry * _inversePivots[j];
-                pivot -= entry * lower[j];
             }
 
-            rows.ClearDirection(_rows[i], direction);
             Vector<int> sound = Vector.GreaterThan(pivot, (norm * Independence) + new Vector<float>(1e-30f));
             shaky |= Vector.AndNot(_lanes[i], sound);
             _inversePivots[i] = (Vector<float>.One / pivot).Where(_lanes[i]);
@@ -82,34 +74,43 @@ internal sealed class LaneActiveSet(QpStructure structure, LaneRows rows)
         Span<Vector<float>> change = _work.AsSpan(0, Count);
         for (int i = 0; i < change.Length; i++)
         {
-            Vector<float> excess = rows.Dot(_rows[i], v) - (toBound ? rows.D[_rows[i]] : default);
-            ReadOnlySpan<Vector<float>> lower = _lower.AsSpan(Offset(i), i);
-            for (int j = 0; j < lower.Length; j++)
-            {
-                excess -= lower[j] * change[j];
-            }
-
-            change[i] = excess.Where(_lanes[i]);
+            change[i] = rows.Dot(_rows[i], v) - (toBound ? rows.D[_rows[i]] : default);
         }
 
         for (int i = 0; i < change.Length; i++)
         {
-            change[i] *= _inversePivots[i];
+            Vector<float> excess = change[i].Where(_lanes[i]);
+            _lower.SubtractColumn(i, excess, change);
+            change[i] = excess * _inversePivots[i];
         }
 
         for (int i = change.Length - 1; i >= 0; i--)
         {
-            Vector<float> step = change[i];
-            ReadOnlySpan<Vector<float>> lower = _lower.AsSpan(Offset(i), i);
-            for (int j = 0; j < lower.Length; j++)
-            {
-                change[j] -= lower[j] * step;
-            }
-
+            Vector<float> step = change[i] = _lower.LessDot(change[i], i, change);
             multipliers[_rows[i]] += step;
             rows.AddDirection(_rows[i], -step, v);
         }
     }
 
-    private static int Offset(int row) => row * (row - 1) / 2;
+    /// <summary>A bit for each control that a row moves, modulo 64. Rows that share no bit are orthogonal.</summary>
+    private static ulong Reach(QpStructure structure, int row) => structure.IsDiagonal
+        ? structure.Columns[structure.RowStart[row]..structure.RowStart[row + 1]].Aggregate(0UL, (bits, control) => bits | (1UL << control))
+        : ulong.MaxValue;
+
+    /// <summary>Writes c_j R⁻¹ c' for the first active rows j, and returns c R⁻¹ c'.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector<float> Multiply(int row, Span<Vector<float>> products)
+    {
+        Span<Vector<float>> direction = _direction;
+        rows.AddDirection(row, Vector<float>.One, direction);
+        ulong reach = _reach[row];
+        for (int j = 0; j < products.Length; j++)
+        {
+            products[j] = (_reach[_rows[j]] & reach) == 0 ? default : rows.Dot(_rows[j], direction);
+        }
+
+        Vector<float> norm = rows.Dot(row, direction);
+        rows.ClearDirection(row, direction);
+        return norm;
+    }
 }
