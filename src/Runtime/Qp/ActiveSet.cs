@@ -66,6 +66,7 @@ internal sealed class ActiveSet(QpStructure structure, SparseRows rows, int rese
     }
 
     /// <summary>How fast each active multiplier falls as that of the row last given to <see cref="Curvature"/> grows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ReadOnlySpan<double> Exchange()
     {
         _column.AsSpan(0, Count).CopyTo(_change);

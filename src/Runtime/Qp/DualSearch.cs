@@ -13,6 +13,8 @@ internal sealed class DualSearch(QpStructure structure, SparseRows rows, ActiveS
     private const double Rounding = 1e-13;
 
     private readonly bool[] _skipped = new bool[structure.Rows];
+    private readonly int[] _suspects = new int[structure.Rows];
+    private int _suspectCount;
 
     /// <summary>Whether the last run passed over a row 0 u &lt;= d with d negative, which no control can meet.</summary>
     public bool MetZeroRow { get; private set; }
@@ -45,7 +47,7 @@ internal sealed class DualSearch(QpStructure structure, SparseRows rows, ActiveS
     private void StartFrom(ReadOnlySpan<int> guess, double softness)
     {
         Array.Clear(_skipped);
-        MetZeroRow = false;
+        (MetZeroRow, _suspectCount) = (false, 0);
         active.Reset(softness);
         foreach (int row in guess)
         {
@@ -70,12 +72,24 @@ internal sealed class DualSearch(QpStructure structure, SparseRows rows, ActiveS
         while (active.Count < before);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>Few rows are violated at once, so all are looked at only when those that were have been settled.</summary>
     private int WorstRow()
+    {
+        if (WorstSuspect() is >= 0 and int row)
+        {
+            return row;
+        }
+
+        _suspectCount = rows.Violated(u, _suspects);
+        return WorstSuspect();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int WorstSuspect()
     {
         (int worst, double farthest) = (-1, 0);
         double[] d = rows.D;
-        for (int row = 0; row < d.Length; row++)
+        foreach (int row in _suspects.AsSpan(0, _suspectCount))
         {
             double violation = rows.Dot(row, u) - d[row];
             if (violation <= 0 || active.Contains(row) || _skipped[row] || violation <= Rounding * rows.Magnitude(row, u, free))

@@ -15,9 +15,9 @@ internal sealed class LaneActiveSet(QpStructure structure, LaneRows rows)
     private readonly int[] _rows = new int[structure.Rows];
     private readonly Vector<int>[] _lanes = new Vector<int>[structure.Rows];
     private readonly Vector<float>[] _inversePivots = new Vector<float>[structure.Rows];
-    private readonly Vector<float>[] _work = new Vector<float>[structure.Rows];
+    private readonly Vector<float>[] _work = new Vector<float>[structure.Rows], _products = new Vector<float>[structure.Rows];
     private readonly Vector<float>[] _direction = new Vector<float>[structure.Controls];
-    private readonly ulong[] _reach = [.. Enumerable.Range(0, structure.Rows).Select(row => Reach(structure, row))];
+    private readonly RowOverlaps _overlaps = new(structure);
     private readonly LaneTriangle _lower = new(structure.Rows);
 
     public int Count { get; private set; }
@@ -39,26 +39,31 @@ internal sealed class LaneActiveSet(QpStructure structure, LaneRows rows)
     public Vector<int> Factor()
     {
         _lower.Reset(Count);
+        _overlaps.Reset(Count);
         Vector<int> shaky = default;
+        Span<Vector<float>> products = _products;
         for (int i = 0; i < Count; i++)
         {
-            Span<Vector<float>> products = _work.AsSpan(0, i);
-            Vector<float> norm = Multiply(_rows[i], products), pivot = norm;
-            for (int j = 0; j < products.Length; j++)
+            // A shaky lane's factor is thrown away, and would only fill in the others' zeros.
+            Vector<int> lanes = _lanes[i] = Vector.AndNot(_lanes[i], shaky);
+            Vector<float> norm = Multiply(i, products), pivot = norm;
+            for (int j = _overlaps.Next(0); j >= 0; j = _overlaps.Next(j))
             {
-                Vector<float> entry = products[j].Where(_lanes[i] & _lanes[j]);
+                Vector<float> entry = products[j].Where(lanes & _lanes[j]);
+                products[j] = default;
+                _overlaps.Dequeue(j);
                 if (entry != Vector<float>.Zero)
                 {
                     Vector<float> lower = entry * _inversePivots[j];
-                    _lower.SubtractColumn(j, entry, products);
+                    _lower.SubtractColumn(j, entry, products, _overlaps);
                     _lower.Append(i, j, lower);
                     pivot -= entry * lower;
                 }
             }
 
             Vector<int> sound = Vector.GreaterThan(pivot, (norm * Independence) + new Vector<float>(1e-30f));
-            shaky |= Vector.AndNot(_lanes[i], sound);
-            _inversePivots[i] = (Vector<float>.One / pivot).Where(_lanes[i]);
+            shaky |= Vector.AndNot(lanes, sound);
+            _inversePivots[i] = (Vector<float>.One / pivot).Where(lanes);
         }
 
         return shaky;
@@ -92,25 +97,20 @@ internal sealed class LaneActiveSet(QpStructure structure, LaneRows rows)
         }
     }
 
-    /// <summary>A bit for each control that a row moves, modulo 64. Rows that share no bit are orthogonal.</summary>
-    private static ulong Reach(QpStructure structure, int row) => structure.IsDiagonal
-        ? structure.Columns[structure.RowStart[row]..structure.RowStart[row + 1]].Aggregate(0UL, (bits, control) => bits | (1UL << control))
-        : ulong.MaxValue;
-
-    /// <summary>Writes c_j R⁻¹ c' for the first active rows j, and returns c R⁻¹ c'.</summary>
+    /// <summary>For active row i, writes c_j R⁻¹ c_i' for the earlier rows j that overlap it, and returns c_i R⁻¹ c_i'.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector<float> Multiply(int row, Span<Vector<float>> products)
+    private Vector<float> Multiply(int i, Span<Vector<float>> products)
     {
         Span<Vector<float>> direction = _direction;
-        rows.AddDirection(row, Vector<float>.One, direction);
-        ulong reach = _reach[row];
-        for (int j = 0; j < products.Length; j++)
+        rows.AddDirection(_rows[i], Vector<float>.One, direction);
+        _overlaps.Add(i, _rows[i]);
+        for (int j = _overlaps.Next(0); j >= 0; j = _overlaps.Next(j + 1))
         {
-            products[j] = (_reach[_rows[j]] & reach) == 0 ? default : rows.Dot(_rows[j], direction);
+            products[j] = rows.Dot(_rows[j], direction);
         }
 
-        Vector<float> norm = rows.Dot(row, direction);
-        rows.ClearDirection(row, direction);
+        Vector<float> norm = rows.Dot(_rows[i], direction);
+        rows.ClearDirection(_rows[i], direction);
         return norm;
     }
 }

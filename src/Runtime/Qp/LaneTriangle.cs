@@ -33,14 +33,15 @@ internal sealed class LaneTriangle(int mostColumns)
         (_rows[place], _values[place]) = (row, value);
     }
 
-    /// <summary>v -= scale times a column.</summary>
+    /// <summary>v -= scale times a column. The entries that it changes join a queue, if one is given.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void SubtractColumn(int column, Vector<float> scale, Span<Vector<float>> v)
+    public void SubtractColumn(int column, Vector<float> scale, Span<Vector<float>> v, RowOverlaps? changed = null)
     {
         (int[] rows, Vector<float>[] values) = (_rows, _values);
         for (int place = _start[column], end = _end[column]; place < end; place++)
         {
             v[rows[place]] -= scale * values[place];
+            changed?.Enqueue(rows[place]);
         }
     }
 

@@ -27,6 +27,27 @@ internal sealed class SparseRows(QpStructure structure)
         return sum;
     }
 
+    /// <summary>Lists the rows with c_i u &gt; d_i, and returns how many there are.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int Violated(ReadOnlySpan<double> u, Span<int> found)
+    {
+        (int[] start, int[] columns, double[] c, double[] d) = (_start, _columns, C, D);
+        int count = 0;
+        for (int row = 0, e = 0; row < d.Length; row++)
+        {
+            double sum = 0;
+            for (int end = start[row + 1]; e < end; e++)
+            {
+                sum += c[e] * u[columns[e]];
+            }
+
+            found[count] = row;
+            count += sum > d[row] ? 1 : 0;
+        }
+
+        return count;
+    }
+
     /// <summary>The size of the numbers in c_i u - d_i when u came from <paramref name="origin"/>, which sets its rounding error.</summary>
     public double Magnitude(int row, ReadOnlySpan<double> u, ReadOnlySpan<double> origin)
     {

@@ -1,3 +1,6 @@
+using System.Numerics;
+using SafeFbsde.Qp;
+
 namespace SafeFbsde.Runtime.Tests.Qp;
 
 public class LaneQpTests
@@ -61,6 +64,34 @@ public class LaneQpTests
             Assert.Equal(alone.Solve(first)[0], together.Solve([first, .. others])[0]);
             Assert.Equal(alone.Gradient(0, [1, 2, 3]).Q, together.Gradient(0, [1, 2, 3]).Q);
         }
+    }
+
+    [Fact]
+    public void ALargeSparseProblemReachesTheOptimumThatWasPlantedInIt()
+    {
+        const int Size = 200;
+        var random = new Random(6);
+        int[][] columns = [.. Enumerable.Range(0, Size).Select(row => new[] { row, (row + 1) % Size, (row + random.Next(2, Size)) % Size })];
+        double[] open = [.. columns.Select(_ => double.PositiveInfinity)];
+        var qp = new LaneQp(new QpStructure([.. DenseQp.Identity(Size).SelectMany(row => row)], [.. open.Select(bound => -bound)], open, columns));
+        Vector<float> Draw(Func<float> value) => new([.. Enumerable.Range(0, Lanes.Count).Select(_ => value())]);
+        Vector<float>[] best = [.. columns.Select(_ => Draw(random.NextSingle))], u = new Vector<float>[Size];
+        Vector<float>[] multipliers = [.. columns.Select(_ => Draw(() => random.Next(3) * (1 + random.NextSingle())))];
+
+        // The KKT conditions hold by construction: u + q + C'λ = 0, with slack only where λ is zero.
+        best.Select(value => -value).ToArray().CopyTo(qp.Q, 0);
+        for (int entry = 0; entry < 3 * Size; entry++)
+        {
+            (int row, int place) = Math.DivRem(entry, 3);
+            qp.Rows.C[entry] = Draw(() => (place == 0 ? 2 : -0.5f) + random.NextSingle());
+            qp.Q[columns[row][place]] -= multipliers[row] * qp.Rows.C[entry];
+            qp.Rows.D[row] += (qp.Rows.C[entry] * best[columns[row][place]]) + Vector<float>.One.Where(Vector.Equals(multipliers[row], default));
+        }
+
+        qp.Solve(Vector<int>.AllBitsSet, u, conflicts: null);
+        static double[] Flat(Vector<float>[] values) => [.. values.SelectMany(value => Enumerable.Range(0, Lanes.Count).Select(lane => (double)value[lane]))];
+        Near.Equal(Flat(best), Flat(u), 1e-4);
+        Near.Equal(Flat(multipliers), Flat(qp.Multipliers), 1e-4);
     }
 
     private static DenseQp[] Like(DenseQp shape, Random random, bool whole) =>
