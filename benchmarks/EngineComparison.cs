@@ -20,7 +20,8 @@ internal static class EngineComparison
         Header("ms an iteration (peak MB)", "fused", "fused, 1 thread", "torch engine", "PyTorch, closed form", "PyTorch + qpth");
         foreach ((string task, string name) in Tasks)
         {
-            (TrainingRun? fused, TrainingRun? single) = Fused(task);
+            TrainingRun?[] ours = TrainingRun.InTurns(5, (task, "--iterations 600"), (task, "--iterations 600 --threads 1"));
+            (TrainingRun? fused, TrainingRun? single) = (ours[0], ours[1]);
             TrainingRun? closedForm = new[] { 1, cores }.Distinct().Select(threads => Baseline(python, name, "closed-form", threads, 10))
                 .OfType<TrainingRun>().MinBy(run => run.Milliseconds);
             TrainingRun? torch = TrainingRun.Measure(task, "--torch --iterations 40"), qpth = hasQpth ? Baseline(python, name, "qpth", 1, 3) : null;
@@ -33,15 +34,6 @@ internal static class EngineComparison
 
         Header("times faster", "fused / closed form", "fused / qpth", "torch engine / qpth", $"{cores} threads / 1", "share of peak", "bytes allocated an iteration");
         ratios.ForEach(Row);
-    }
-
-    /// <summary>These runs are short enough for a busy moment of the machine to spoil one, so they take turns, and the medians count.</summary>
-    private static (TrainingRun? AllCores, TrainingRun? OneThread) Fused(string task)
-    {
-        (TrainingRun? All, TrainingRun? One)[] turns = [.. Enumerable.Range(0, 5).Select(_ =>
-            (TrainingRun.Measure(task, "--iterations 600"), TrainingRun.Measure(task, "--iterations 600 --threads 1")))];
-        static TrainingRun? Middle(IEnumerable<TrainingRun?> runs) => runs.OrderBy(run => run?.Milliseconds).ElementAt(2);
-        return (Middle(turns.Select(turn => turn.All)), Middle(turns.Select(turn => turn.One)));
     }
 
     private static string Ratio(TrainingRun? slow, TrainingRun? fast) => Figure(slow?.Milliseconds / fast?.Milliseconds);

@@ -11,19 +11,18 @@ internal static class Scaling
         foreach (string task in new[] { "Pendulum", "FourCars" })
         {
             int batch = TrainingRun.System(task).Info.Batch;
-            TrainingRun? first = null;
-            foreach ((string change, string model, string options) in new[]
+            (string Change, string Model, string Options)[] cases =
+            [
+                ("none", task, "--iterations 100"),
+                ("10 times the batch", task, $"--iterations 100 --batch {10 * batch}"),
+                ("10 times the steps", task + "Fine", "--iterations 100"),
+                ("10 times the iterations", task, "--iterations 1000"),
+                ("100 times the batch", task, $"--iterations 3 --batch {100 * batch}"),
+            ];
+            TrainingRun?[] runs = TrainingRun.InTurns(3, [.. cases.Select(each => (each.Model, each.Options))]);
+            foreach ((string change, TrainingRun? run) in cases.Select(each => each.Change).Zip(runs))
             {
-                ("none", task, "--iterations 200"),
-                ("10 times the batch", task, $"--iterations 200 --batch {10 * batch}"),
-                ("10 times the steps", task + "Fine", "--iterations 200"),
-                ("10 times the iterations", task, "--iterations 2000"),
-                ("100 times the batch", task, $"--iterations 5 --batch {100 * batch}"),
-            })
-            {
-                TrainingRun? run = TrainingRun.Measure(model, options);
-                first ??= run;
-                Row(task, change, Figure(run?.Milliseconds), Figure(run?.Milliseconds / first?.Milliseconds), $"{run?.PeakMegabytes:F0}");
+                Row(task, change, Figure(run?.Milliseconds), Figure(run?.Milliseconds / runs[0]?.Milliseconds), $"{run?.PeakMegabytes:F0}");
             }
         }
     }

@@ -17,6 +17,13 @@ internal sealed record TrainingRun(double Milliseconds, double PeakMegabytes, do
         ChildProcess.Run("dotnet", [typeof(TrainingRun).Assembly.Location, "train", task, .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)])
             is { Figures: [var milliseconds, var peak, var bytes] } ? new TrainingRun(milliseconds, peak, bytes) : null;
 
+    /// <summary>A busy moment of the machine can spoil a run, so the cases take turns, and each one's median run counts.</summary>
+    public static TrainingRun?[] InTurns(int turns, params (string Task, string Options)[] cases)
+    {
+        TrainingRun?[][] runs = [.. Enumerable.Range(0, turns).Select(_ => Array.ConvertAll(cases, each => Measure(each.Task, each.Options)))];
+        return [.. cases.Select((_, i) => runs.Select(turn => turn[i]).OrderBy(run => run?.Milliseconds).ElementAt(turns / 2))];
+    }
+
     public static SdeSystem System(string task) => (SdeSystem)Activator.CreateInstance(
         typeof(Pendulum).Assembly.GetType($"SafeFbsde.Systems.{task}") ?? Type.GetType($"SafeFbsde.Benchmarks.Models.{task}", throwOnError: true)!)!;
 

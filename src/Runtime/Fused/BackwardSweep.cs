@@ -25,6 +25,7 @@ internal sealed class BackwardSweep(Problem problem, Tile tile, LstmBackward net
         ThroughLoss(pass.Loss);
         for (int step = problem.Steps; ; step--)
         {
+            tile.Prefetch(Math.Max(step - 1, 0));
             ThroughNetwork(pass.Scaling, step, gradient);
             if (step == 0)
             {

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using SafeFbsde.Engines;
+using SafeFbsde.Network;
 using SafeFbsde.Qp;
 
 namespace SafeFbsde.Fused;
@@ -54,6 +55,17 @@ internal sealed class Tile(Problem problem)
     /// <summary>Sigma dw.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<Vector<float>> Shock(int step) => _shock.AsSpan(step * _states, _states);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Prefetch(int step)
+    {
+        Cache.Prefetch<Vector<float>>(State(step));
+        Cache.Prefetch<Vector<float>>(ValueGradient(step));
+        Cache.Prefetch<Vector<float>>(Control(step));
+        Cache.Prefetch<Vector<float>>(Increment(step));
+        Cache.Prefetch<Vector<float>>(Shock(step));
+        Cache.Prefetch(Qp.Multipliers(step));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void CopyLane(int lane, Trajectory target)

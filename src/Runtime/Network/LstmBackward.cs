@@ -43,10 +43,12 @@ internal sealed class LstmBackward
 
         Matrix gates = _tape.SecondGates(step), h2Bar = _secondInputBar.From(0, width);
         Kernels.CellBackward(gates, _tape.SecondCell(step), _tape.SecondCell(step + 1), _linearInputBar, h2Bar, _secondCellBar, _rows, width);
+        _tape.Prefetch(step - 1, second: true);
         Kernels.Multiply(gates, _weights.SecondTranspose, _secondInputBar, _rows, 4 * width, 2 * width);
 
         gates = _tape.FirstGates(step);
         Kernels.CellBackward(gates, _tape.FirstCell(step), _tape.FirstCell(step + 1), _secondInputBar, _firstInputBar, _firstCellBar, _rows, width);
+        _tape.Prefetch(step - 1, second: false);
         Kernels.Multiply(gates, _weights.FirstTranspose, _firstInputBar, _rows, 4 * width, _layout.First.TransposeWidth);
 
         if (++_pendingSteps == StepsPerUpdate || step == 0)

@@ -30,10 +30,12 @@ internal sealed class LstmForward(PackedWeights weights, LstmTape tape, int rows
     {
         int width = _layout.Width;
         Matrix gates = tape.FirstGates(step), secondInput = tape.SecondInput(step), h2 = tape.LinearInput(step), output = tape.Output(step);
+        tape.Prefetch(step + 2, second: false);
         Kernels.Multiply(tape.FirstInput(step), weights.First, gates, rows, _layout.First.Inputs, 4 * width);
         Kernels.CellForward(gates, tape.FirstCell(step), tape.FirstCell(step + 1), tape.FirstInput(step + 1), secondInput, rows, width);
 
         gates = tape.SecondGates(step);
+        tape.Prefetch(step + 2, second: true);
         Kernels.Multiply(secondInput, weights.Second, gates, rows, _layout.Second.Inputs, 4 * width);
         Kernels.CellForward(gates, tape.SecondCell(step), tape.SecondCell(step + 1), h2, h2, rows, width);
 

@@ -10,7 +10,10 @@ internal sealed class LstmTape
 {
     private readonly List<FloatBlock> _blocks = [];
     private readonly Matrix _firstInput, _secondInput, _firstGates, _secondGates, _firstCell, _secondCell, _output;
-    private readonly int _rows, _slotMask, _width;
+    private readonly int _rows, _slotMask, _width, _steps;
+
+    /// <summary>Whether the tape has outgrown the caches by enough for prefetching to pay.</summary>
+    private readonly bool _isLarge;
 
     /// <param name="layout">The sizes of the layers.</param>
     /// <param name="rows">The number of trajectories.</param>
@@ -26,6 +29,7 @@ internal sealed class LstmTape
         _firstCell = Allocate(allRows, 2 * _width);
         _secondCell = Allocate(allRows, 2 * _width);
         _output = Allocate(allRows, layout.Linear.Outputs);
+        (_steps, _isLarge) = (steps, _blocks.Sum(block => (long)block.Length) * sizeof(float) > 1 << 22);
         for (int row = 0; row < allRows; row++)
         {
             _firstInput[row, layout.First.Inputs - 1] = 1;
@@ -53,6 +57,21 @@ internal sealed class LstmTape
     public Matrix SecondCell(int step) => At(_secondCell, step);
 
     public Matrix Output(int step) => At(_output, step);
+
+    /// <summary>Starts to load one step's part of one layer.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Prefetch(int step, bool second)
+    {
+        if (_isLarge && step >= 0 && step < _steps)
+        {
+            Prefetch(second ? SecondGates(step) : FirstGates(step));
+            Prefetch(second ? SecondCell(step) : FirstCell(step));
+            Prefetch(second ? SecondInput(step) : FirstInput(step));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Prefetch(Matrix block) => Cache.Prefetch<float>(block.Span(0, _rows * block.Stride));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Matrix At(Matrix all, int step) => all.From((step & _slotMask) * _rows, 0);

@@ -7,6 +7,10 @@ namespace SafeFbsde.Qp;
 internal sealed class RowOverlaps(QpStructure structure)
 {
     private readonly ulong[] _byControl = new ulong[structure.Controls * Words(structure.Rows)], _queue = new ulong[Words(structure.Rows)];
+
+    // A full R couples every control, so they all count as one.
+    private readonly int[] _start = structure.RowStart, _columns = structure.IsDiagonal ? structure.Columns : new int[structure.Columns.Length];
+    private readonly int _controls = structure.Controls;
     private int _words;
 
     /// <summary>Starts a list of at most this many rows.</summary>
@@ -14,17 +18,16 @@ internal sealed class RowOverlaps(QpStructure structure)
     public void Reset(int count)
     {
         _words = Words(count);
-        _byControl.AsSpan(0, structure.Controls * _words).Clear();
+        _byControl.AsSpan(0, _controls * _words).Clear();
     }
 
     /// <summary>Adds a row as the list's entry <paramref name="index"/>, and queues the earlier entries that it overlaps.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int index, int row)
     {
-        for (int e = structure.RowStart[row], end = structure.RowStart[row + 1]; e < end; e++)
+        for (int e = _start[row], end = _start[row + 1]; e < end; e++)
         {
-            // A full R couples every control, so they all count as one.
-            int first = structure.IsDiagonal ? structure.Columns[e] * _words : 0;
+            int first = _columns[e] * _words;
             for (int word = 0; word <= index >> 6; word++)
             {
                 _queue[word] |= _byControl[first + word];
