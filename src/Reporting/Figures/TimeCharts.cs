@@ -43,7 +43,7 @@ internal static class TimeCharts
     {
         Extent[] paths = [.. layers.Select(layer => Extent.Of(layer.Points.Select(point => point.Y)))];
         Extent data = Extent.OfMost(paths).Padded(0), view = data;
-        List<string> notes = data.Padded(0.05).Covers(Extent.Of(paths)) ? [] : ["Some lines run off the chart."];
+        List<string> notes = [];
         foreach ((double start, int direction) in forbids is null ? [] : new[] { (data.Low, -1), (data.High, 1) })
         {
             double[] edges = [.. Enumerable.Range(0, 9).Select(i => horizon.At(i / 8.0)).Where(t => !forbids!(t, start))
@@ -59,7 +59,9 @@ internal static class TimeCharts
             }
         }
 
-        return new Chart(title, TimeLabel, horizon, view.Padded(0.07), layers)
+        view = view.Padded(0.07);
+        notes.InsertRange(0, view.Covers(Extent.Of(paths)) ? [] : ["Some lines run off the chart."]);
+        return new Chart(title, TimeLabel, horizon, view, layers)
         {
             Note = string.Join(' ', notes),
             Forbidden = forbids is null ? null : frame => Region.Trace(forbids, frame.X, frame.Y, 160, 100),
