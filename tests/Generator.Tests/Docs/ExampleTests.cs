@@ -22,6 +22,9 @@ public sealed class ExampleTests
     }
 
     [Fact]
+    public void TheReadmeShowsThePendulumAsItIs() => Assert.EndsWith(Assert.Single(Blocks("../README", "sde")), Compiler.SystemText("Pendulum"));
+
+    [Fact]
     public void TheLanguagesTasksStartInsideTheirLimitsAndTrain()
     {
         foreach (SdeSystem system in Models.CompileAll([.. Blocks("language", "sde").Where(model => model.Contains("horizon"))]))
