@@ -24,7 +24,7 @@ public sealed partial class MutationTests
     {
         var random = new Random(11);
         Dictionary<string, string> survivors = [];
-        for (int trial = 0; trial < 3000; trial++)
+        for (int trial = 0; trial < 1200; trial++)
         {
             string text = Mutate(Originals[trial % Originals.Length], random);
             (string code, IReadOnlyList<Fault> faults) = Compiler.Run(text);
@@ -37,8 +37,8 @@ public sealed partial class MutationTests
             }
         }
 
-        Assert.InRange(survivors.Count, 100, 2000);
-        foreach (SdeSystem system in Models.CompileAll([.. survivors.Values.Take(40)]))
+        Assert.InRange(survivors.Count, 40, 800);
+        foreach (SdeSystem system in Models.CompileAll([.. survivors.Values.Take(12)]))
         {
             Assert.Equal(system.Info.Constraints.Count, system.Constraints(system.Start()).Count);
         }

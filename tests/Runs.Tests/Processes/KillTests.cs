@@ -24,16 +24,16 @@ public class KillTests : ToolRun
         foreach (Func<bool> moment in moments)
         {
             (lengthAtStart, started) = (MetricsLength, DateTime.UtcNow);
-            using var tool = new Child(Train);
-            tool.WaitUntil(moment);
+            using var program = new Child([.. Child.Worker, "--alone", Folder]);
+            program.WaitUntil(moment);
             Thread.Sleep(random.Next(20));
-            tool.Kill();
-            Child.Ending ending = tool.Wait();
+            program.Kill();
+            Child.Ending ending = program.Wait();
             Assert.True(ending.Status is Killed or 0, ending.ToString());
-            resumed += ending.Status == Killed && ending.Errors.Contains("Resuming after", StringComparison.Ordinal) ? 1 : 0;
+            resumed += ending.Status == Killed && ending.Output.Trim() is not ("" or "From iteration 0.") ? 1 : 0;
         }
 
-        Child.Run(Resume).Succeeded();
+        Child.Run([.. Child.Worker, "--alone", Folder]).Succeeded();
         Assert.InRange(resumed, 3, 20);
         Outputs.AssertSame(straight, Folder);
     }

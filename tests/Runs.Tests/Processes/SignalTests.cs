@@ -19,7 +19,7 @@ public class SignalTests : ToolRun
             AssertSavedAsItSays(ending);
         }
 
-        Child.Run([.. Resume, "--no-report"]).Succeeded();
+        Finish(RunFolder.Resume(Folder, new Vice { K = 0.75 }));
         Outputs.AssertSame(TrainStraight(), Folder);
     }
 

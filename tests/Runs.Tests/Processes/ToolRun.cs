@@ -6,7 +6,7 @@ public abstract class ToolRun : Scratch
     /// <summary>A couple of seconds, for several checkpoints. The iterations are few, since on a busy machine ranks wait long at each.</summary>
     private const int Iterations = 300, Batch = 2000;
 
-    private static readonly TrainingOptions Options = new() { Seed = 3, Iterations = Iterations, Batch = Batch, Threads = 1 };
+    internal static readonly TrainingOptions Options = new() { Seed = 3, Iterations = Iterations, Batch = Batch, Threads = 1 };
 
     protected ToolRun() => File.WriteAllText(Beside("Vice.sde"), new Vice().Info.Source);
 

@@ -3,13 +3,24 @@ using System.Globalization;
 
 namespace SafeFbsde.Runs.Tests;
 
-/// <summary>A user's own MPI program, in which a rank can be made to misbehave: FOLDER [FAULT RANK].</summary>
+/// <summary>
+/// A user's own MPI program, in which a rank can be made to misbehave: FOLDER [FAULT RANK].
+/// With --alone FOLDER it does <see cref="ToolRun"/>'s run, as the tool would but without seconds of compiling first.
+/// </summary>
 internal static class Worker
 {
     public const int FaultAt = 6;
 
     public static int Main(string[] args)
     {
+        if (args is ["--alone", string folder])
+        {
+            using var run = RunFolder.Resume(folder, new Vice { K = 0.75 }, ToolRun.Options);
+            Console.WriteLine($"From iteration {run.Iteration}.");
+            run.Train();
+            return 0;
+        }
+
         try
         {
             using var cluster = MpiCluster.Start();

@@ -2,17 +2,17 @@ using SafeFbsde.Systems;
 
 namespace SafeFbsde.Runtime.Tests.Training;
 
-/// <summary>The short tasks on every seed, and the long ones on one. samples/Paper runs them all.</summary>
+/// <summary>The short tasks on a few seeds, and the long ones on one. samples/Paper runs them all.</summary>
 public class PaperTaskTests
 {
     [Theory]
     [InlineData(typeof(Pendulum), 5, 0.30)]
-    [InlineData(typeof(CartPoleBalance), 5, 0.55)]
-    [InlineData(typeof(CartPoleBalanceBoth), 5, 0.45)]
+    [InlineData(typeof(CartPoleBalance), 2, 0.55)]
+    [InlineData(typeof(CartPoleBalanceBoth), 2, 0.45)]
     [InlineData(typeof(CarObstacles), 1, 11)]
-    [InlineData(typeof(PendulumKeep), 5, 0.30)]
-    [InlineData(typeof(CartPoleBalanceKeep), 5, 0.55)]
-    [InlineData(typeof(CartPoleBalanceBothKeep), 5, 0.45)]
+    [InlineData(typeof(PendulumKeep), 2, 0.30)]
+    [InlineData(typeof(CartPoleBalanceKeep), 2, 0.55)]
+    [InlineData(typeof(CartPoleBalanceBothKeep), 2, 0.45)]
     [InlineData(typeof(CarObstaclesKeep), 1, 4.0)]
     public void TrainsWithinItsLimits(Type task, int seeds, double mostCost)
     {

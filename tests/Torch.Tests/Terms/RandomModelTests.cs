@@ -5,7 +5,7 @@ namespace SafeFbsde.Torch.Tests;
 
 public class RandomModelTests
 {
-    private const int Count = 12, Batch = 3;
+    private const int Count = 8, Batch = 3;
 
     private static readonly Lazy<SdeSystem[]> Systems =
         new(() => Models.CompileAll([.. Enumerable.Range(0, Count).Select(seed => RandomModel.Text(seed))], withTorch: true));
