@@ -19,7 +19,7 @@ internal static class Scaling
                 ("10 times the iterations", task, "--iterations 1000"),
                 ("100 times the batch", task, $"--iterations 3 --batch {100 * batch}"),
             ];
-            TrainingRun?[] runs = TrainingRun.InTurns(3, [.. cases.Select(each => (each.Model, each.Options))]);
+            TrainingRun?[] runs = TrainingRun.InTurns(3, [.. cases.Select(each => (each.Model, each.Options + " --warm"))]);
             foreach ((string change, TrainingRun? run) in cases.Select(each => each.Change).Zip(runs))
             {
                 Row(task, change, Figure(run?.Milliseconds), Figure(run?.Milliseconds / runs[0]?.Milliseconds), $"{run?.PeakMegabytes:F0}");

@@ -31,10 +31,10 @@ internal sealed record TrainingRun(double Milliseconds, double PeakMegabytes, do
     {
         var task = new Argument<string>("task");
         Option<int?> threads = new("--threads"), batch = new("--batch"), iterations = new("--iterations");
-        var torch = new Option<bool>("--torch");
-        var command = new Command("train", "One run, for the other commands.") { task, threads, batch, iterations, torch };
+        Option<bool> torch = new("--torch"), warm = new("--warm");
+        var command = new Command("train", "One run, for the other commands.") { task, threads, batch, iterations, torch, warm };
         command.Hidden = true;
-        command.SetAction(given => Run(System(given.GetRequiredValue(task)), new TrainingOptions
+        command.SetAction(given => Run(System(given.GetRequiredValue(task)), given.GetValue(warm), new TrainingOptions
         {
             Engine = given.GetValue(torch) ? new TorchEngine() : Engine.Fused,
             Threads = given.GetValue(threads),
@@ -44,8 +44,24 @@ internal sealed record TrainingRun(double Milliseconds, double PeakMegabytes, do
         return command;
     }
 
-    private static void Run(SdeSystem system, TrainingOptions options)
+    /// <summary>For its first second a process shares its cores with the JIT compiler, which would slow a short run more than a long one.</summary>
+    private static void WarmUp(SdeSystem system)
     {
+        using var trainer = new Trainer(system, new TrainingOptions { Batch = 32, Iterations = 1_000_000 });
+        for (var watch = Stopwatch.StartNew(); watch.Elapsed.TotalSeconds < 1.5;)
+        {
+            trainer.Step();
+        }
+    }
+
+    private static void Run(SdeSystem system, bool warm, TrainingOptions options)
+    {
+        if (warm)
+        {
+            WarmUp(system);
+            GC.Collect();
+        }
+
         using var trainer = new Trainer(system, options);
         double[] times = new double[trainer.Iterations];
         long allocated = 0;
