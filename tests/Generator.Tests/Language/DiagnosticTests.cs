@@ -160,8 +160,8 @@ public sealed class DiagnosticTests
 
     [Fact]
     public void AFaultInAnIncludedFileIsPrintedAtItsOwnPath() => Assert.StartsWith(
-        "/shared/Part.sde(2,6): error SFB0101: 'y' is not declared.",
-        Assert.Single(Compiler.Run("include \"../shared/Part.sde\"", ("/shared/Part.sde", "state x\r\nx' = y")).Faults).ToString());
+        "/common/Part.sde(2,6): error SFB0101: 'y' is not declared.",
+        Assert.Single(Compiler.Run("include \"../common/Part.sde\"", ("/common/Part.sde", "state x\r\nx' = y")).Faults).ToString());
 
     [Fact]
     public void TheDocsHaveARowForEachRuleAndNoOther()
