@@ -36,7 +36,7 @@ internal sealed class RowOverlaps(QpStructure structure)
             _byControl[first + (index >> 6)] |= 1UL << index;
         }
 
-        _queue[index >> 6] &= ~(1UL << index);
+        Dequeue(index);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

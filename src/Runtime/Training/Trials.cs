@@ -24,8 +24,9 @@ internal static class Trials
     /// <summary>Adam's step and momentum for the next update.</summary>
     public static (double Step, double Momentum) Pace(TrainerState state, TrainingPlan plan)
     {
-        // With one start only, the paper's loss does far better from a careful one, and the cost does not.
         double rate = plan.LearningRate * plan.Decay(state.Iteration);
+
+        // With one start only, the paper's loss does far better from a careful one, and the cost does not.
         double ramp = IsCareful(state) ? Length : state.Rival is null && plan.Objective == Objective.Paper ? plan.Iterations / 10.0 : 0;
         if (ramp == 0)
         {

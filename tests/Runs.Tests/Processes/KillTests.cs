@@ -20,11 +20,12 @@ public class KillTests : ToolRun
         }
 
         moments.AddRange(() => File.Exists(Inside("policy.safetensors")), () => File.GetLastWriteTimeUtc(Inside("summary.json")) > started);
+        string[] train = [.. Child.Worker, "--alone", Folder];
         int resumed = 0;
         foreach (Func<bool> moment in moments)
         {
             (lengthAtStart, started) = (MetricsLength, DateTime.UtcNow);
-            using var program = new Child([.. Child.Worker, "--alone", Folder]);
+            using var program = new Child(train);
             program.WaitUntil(moment);
             Thread.Sleep(random.Next(20));
             program.Kill();
@@ -33,7 +34,7 @@ public class KillTests : ToolRun
             resumed += ending.Status == Killed && ending.Output.Trim() is not ("" or "From iteration 0.") ? 1 : 0;
         }
 
-        Child.Run([.. Child.Worker, "--alone", Folder]).Succeeded();
+        Child.Run(train).Succeeded();
         Assert.InRange(resumed, 3, 20);
         Outputs.AssertSame(straight, Folder);
     }
