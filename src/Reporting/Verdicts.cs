@@ -36,7 +36,7 @@ internal static class Verdicts
         [.. Warnings(result), .. Facts(result), .. result.System.Info.Keeps.Select(keep => Risk(result, keep))];
 
     public static string Objective(TrainingResult result) =>
-        result.Plan.Loss is not null ? "custom loss weights" : result.Objective == SafeFbsde.Objective.Paper ? "the paper's loss" : "the expected cost";
+        result.Settings.Loss is not null ? "custom loss weights" : result.Objective == SafeFbsde.Objective.Paper ? "the paper's loss" : "the expected cost";
 
     /// <summary>What the reader must know before any count: that nothing was enforced, or nothing checked.</summary>
     private static IEnumerable<string> Warnings(TrainingResult result)

@@ -109,8 +109,8 @@ internal sealed class TrainCommand : Command
         if (stored is not null)
         {
             // The library takes an option at its default as not given, so only here can these two be seen to contradict the run.
-            RequireSame(parsed, _seed, options.Seed == stored.Plan.Seed, $"{stored.Plan.Seed}", folder);
-            RequireSame(parsed, _objective, options.Objective == stored.Plan.Objective, $"{stored.Plan.Objective}".ToLowerInvariant(), folder);
+            RequireSame(parsed, _seed, options.Seed == stored.Settings.Seed, $"{stored.Settings.Seed}", folder);
+            RequireSame(parsed, _objective, options.Objective == stored.Settings.Objective, $"{stored.Settings.Objective}".ToLowerInvariant(), folder);
             if (ModelText.Same(stored.Model.Source, system.Info.Source))
             {
                 stored.Parameters.ToList().ForEach(parameter => system[parameter.Key] = parameter.Value);

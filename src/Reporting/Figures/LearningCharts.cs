@@ -25,9 +25,6 @@ internal static class LearningCharts
         {
             IsLogarithmic = logarithmic,
             Counts = true,
-            Note = Trials.AreHeld(run.Result.Iterations)
-                ? $"Training starts again after iteration {Trials.Length}, and the better start goes on after {2 * Trials.Length}."
-                : "",
         };
     }
 }

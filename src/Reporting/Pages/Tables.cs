@@ -54,7 +54,7 @@ internal static class Tables
             $"{Count(result.Iterations, "iteration")} of {Count(result.Batch, "trajectory", "trajectories")}, each of " +
             $"{Count(info.Steps, "step")} of {Number(info.StepSize)} s. The {result.Engine} engine took {Number(result.MillisecondsPerIteration, 3)} ms " +
             $"an iteration (the median). Trained on {Verdicts.Objective(result)} with seed {Whole(result.Seed)}, " +
-            $"rate {Number(result.Plan.LearningRate)} and hidden {Count(result.Plan.Hidden)}.");
+            $"rate {Number(result.Settings.LearningRate)} and hidden {Count(result.Settings.Hidden)}.");
         if (info.Parameters.Count > 0)
         {
             yield return Folded("Parameters, as trained", Table(["Parameter", "Value"], info.Parameters.Select((name, i) =>

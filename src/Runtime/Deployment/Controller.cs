@@ -1,10 +1,11 @@
+using SafeFbsde.Control;
 using SafeFbsde.Network;
 
 namespace SafeFbsde;
 
 /// <summary>
-/// Runs a trained policy on one plant, a step at a time, with no allocation and no native code. The network remembers the
-/// trajectory so far: call <see cref="Step"/> once every <see cref="StepSize"/> seconds, and <see cref="Reset"/> to start another.
+/// Runs a trained policy on one plant, a step at a time, with no allocation and no native code. The policy counts its
+/// steps: call <see cref="Step"/> once every <see cref="StepSize"/> seconds, and <see cref="Reset"/> to start another.
 /// Each thread needs its own.
 /// </summary>
 /// <remarks>
@@ -14,9 +15,9 @@ namespace SafeFbsde;
 public sealed class Controller
 {
     private readonly StepQp _qp;
-    private readonly Scaling _scaling;
-    private readonly LstmForward _network;
-    private readonly double[] _valueGradient, _proposed;
+    private readonly Nominal<double> _nominal;
+    private readonly INetworkForward _network;
+    private readonly double[] _input, _output, _valueGradient, _proposed;
     private readonly int _horizon;
     private int _slot;
 
@@ -29,7 +30,7 @@ public sealed class Controller
     {
         ArgumentNullException.ThrowIfNull(policy);
         policy.RequireModel(system);
-        policy.RequireLstm();
+        policy.RequireBuiltInNetwork();
         foreach ((string name, double trained) in policy.Parameters)
         {
             if (!allowOtherParameters && system[name] != trained)
@@ -40,12 +41,14 @@ public sealed class Controller
             }
         }
 
-        (_scaling, _horizon, StepSize) = (policy.Scaling, system.Info.Steps, system.Info.StepSize);
+        (_horizon, StepSize) = (system.Info.Steps, system.Info.StepSize);
         _qp = new StepQp(system, constrained: !policy.Unsafe);
+        _nominal = policy.Law.Bind(_qp.Terms, _qp.Structure);
         (_valueGradient, _proposed) = (new double[system.Info.States.Count], new double[system.Info.States.Count]);
-        var weights = new PackedWeights(new PackedLayout(_valueGradient.Length, policy.Layout.Hidden));
+        (_input, _output) = (new double[policy.Network.Inputs], new double[policy.Network.Outputs]);
+        var weights = new PackedWeights(policy.Network.Pack());
         weights.Load(policy.CreatePass().Weights);
-        _network = new LstmForward(weights, new LstmTape(weights.Layout, rows: 1, steps: 0), rows: 1);
+        _network = policy.Network.CreateForward(weights, rows: 1, steps: 0);
 
         // A step that is thrown away, so that the first real one does not wait for the JIT compiler.
         Step(system.Start(), new double[system.Info.Controls.Count]);
@@ -64,7 +67,7 @@ public sealed class Controller
     /// <summary>Whether the next step lies beyond the horizon that the policy was trained and audited on.</summary>
     public bool IsPastHorizon => Steps >= _horizon;
 
-    /// <summary>The network's Vx at the last step with good input.</summary>
+    /// <summary>The policy's Vx at the last step with good input.</summary>
     public ReadOnlySpan<double> ValueGradient => _valueGradient;
 
     /// <summary>Starts a new trajectory at t = 0.</summary>
@@ -86,25 +89,26 @@ public sealed class Controller
     {
         double t = Time;
         bool accepted = _qp.Accepts(t, state, control);
-        Steps++;
+        int step = (int)Math.Min(Steps++, _horizon);
         if (!accepted)
         {
             return _qp.Refuse(control);
         }
 
+        _nominal.Observe(step, state, _input);
         Matrix input = _network.Input(_slot);
-        for (int i = 0; i < state.Length; i++)
+        for (int i = 0; i < _input.Length; i++)
         {
-            input[0, i] = ((float)state[i] - _scaling.InputOffset[i]) * _scaling.InputScale[i];
+            input[0, i] = (float)_input[i];
         }
 
         Matrix output = _network.Step(_slot);
-        for (int i = 0; i < state.Length; i++)
+        for (int i = 0; i < _output.Length; i++)
         {
-            _proposed[i] = output[0, i] * _scaling.OutputScale[i];
+            _output[i] = output[0, i];
         }
 
-        _qp.Terms.LinearTerm(t, state, _proposed, _qp.Solver.Q);
+        _nominal.Propose(step, t, state, _output, _proposed, _qp.Solver.Q);
         ControlStatus status = _qp.Solve(t, state, control);
         if (status != ControlStatus.BadInput)
         {

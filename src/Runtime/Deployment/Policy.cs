@@ -1,11 +1,12 @@
 using SafeFbsde.Audits;
+using SafeFbsde.Control;
 using SafeFbsde.Engines;
 using SafeFbsde.Network;
 using SafeFbsde.Training;
 
 namespace SafeFbsde;
 
-/// <summary>A trained network that maps a trajectory's states so far to the value gradient Vx. It never changes.</summary>
+/// <summary>A trained network, with the plan that it corrects if there is one. It never changes.</summary>
 public sealed partial class Policy
 {
     internal Policy()
@@ -24,11 +25,11 @@ public sealed partial class Policy
     /// <summary>Whether it was trained, and so runs, without the model's barriers.</summary>
     public bool Unsafe { get; internal init; }
 
-    internal WeightLayout Layout { get; init; } = new([]);
+    internal NetworkDescription Network { get; init; } = new CustomNetwork(0, new([]));
 
     internal float[] Weights { get; init; } = [];
 
-    internal Scaling Scaling { get; init; } = Scaling.Identity(0);
+    internal ControlLaw Law { get; init; } = ValueGradientLaw.Identity(0);
 
     internal double[] ValueCoefficients { get; init; } = [];
 
@@ -69,28 +70,28 @@ public sealed partial class Policy
         ArgumentNullException.ThrowIfNull(plant);
         options ??= new EvaluationOptions();
         Require.AtLeastOne(options.Trajectories, nameof(options.Trajectories));
-        RequireLstm();
+        RequireBuiltInNetwork();
         var problem = new Problem(Configure(plant.Clone()), plant, constrained: !Unsafe);
         using EngineSession session = Engine.Fused.Open(
-            problem, new SessionOptions(Layout.Hidden, Require.Threads(options.Threads), options.Cluster, Trains: false));
+            problem, new SessionOptions(Network, Require.Threads(options.Threads), options.Cluster, Trains: false));
         return Evaluator.Run(session, CreatePass(), new TallyLayout(problem), options, progress is null ? null : progress.Report, cancellation);
     }
 
-    internal static Policy Trained(Problem problem, WeightLayout layout, TrainerState state) => new()
+    internal static Policy Trained(Problem problem, NetworkDescription network, Learner state) => new()
     {
         ModelName = problem.Info.Name,
         ModelSource = problem.Info.Source,
         Parameters = new OrderedDictionary<string, double>(
             problem.Info.Parameters.Select((name, i) => KeyValuePair.Create(name, problem.Model.ParameterValues[i]))),
         Unsafe = !problem.Constrained,
-        Layout = layout,
+        Network = network,
         Weights = Array.ConvertAll(state.Weights, weight => (float)weight),
-        Scaling = state.Scaling,
+        Law = state.Law,
         ValueCoefficients = [.. state.ValueCoefficients],
     };
 
     internal Pass CreatePass() =>
-        new() { Weights = Array.ConvertAll(Weights, weight => (double)weight), Scaling = Scaling, ValueCoefficients = ValueCoefficients };
+        new() { Weights = Array.ConvertAll(Weights, weight => (double)weight), Law = Law, ValueCoefficients = ValueCoefficients };
 
     internal void RequireModel(SdeSystem system)
     {
@@ -103,13 +104,11 @@ public sealed partial class Policy
         }
     }
 
-    internal void RequireLstm()
+    internal void RequireBuiltInNetwork()
     {
-        if (Layout.Hidden == 0)
+        if (Network is CustomNetwork)
         {
-            throw new ModelException(
-                "This policy holds the weights of a user's own network, which only that network's TorchSharp code can run. " +
-                "Train with the built-in network to evaluate, deploy or export without libtorch.");
+            throw CustomNetwork.CannotRun();
         }
     }
 }

@@ -46,7 +46,7 @@ public sealed class SafetyFilter
         }
 
         QpSolver solver = _qp.Solver;
-        AimAt(nominal);
+        _qp.Structure.AimAt(nominal, solver.Q);
         ControlStatus status = _qp.Solve(time, state);
         if (status == ControlStatus.Free)
         {
@@ -57,7 +57,7 @@ public sealed class SafetyFilter
         else if (status == ControlStatus.Constrained && BreaksARow())
         {
             // The rounding of a huge nominal control hid a row. From this answer, it cannot.
-            AimAt(solver.U);
+            _qp.Structure.AimAt(solver.U, solver.Q);
             status = solver.Solve() == ControlStatus.Infeasible ? ControlStatus.Infeasible : ControlStatus.Constrained;
         }
 
@@ -87,20 +87,6 @@ public sealed class SafetyFilter
     private double Time(double? t) => t ?? (_info.ConstraintsReadTime
         ? throw new ArgumentException($"A constraint of {_info.Name} depends on the time. Pass the time as 't'.", nameof(t))
         : 0);
-
-    /// <summary>q = -R target.</summary>
-    private void AimAt(ReadOnlySpan<double> target)
-    {
-        (double[] q, double[] r, bool diagonal) = (_qp.Solver.Q, _qp.Structure.R, _qp.Structure.IsDiagonal);
-        for (int i = 0; i < q.Length; i++)
-        {
-            q[i] = 0;
-            for (int j = diagonal ? i : 0, end = diagonal ? i + 1 : q.Length; j < end; j++)
-            {
-                q[i] -= r[(i * q.Length) + j] * target[j];
-            }
-        }
-    }
 
     private bool BreaksARow()
     {

@@ -16,5 +16,8 @@ public abstract class Engine
     /// <summary>The name in summaries: <c>fused</c> or <c>torch</c>.</summary>
     public abstract string Name { get; }
 
+    /// <summary>Whether it runs a user's own network, which predicts Vx with no plan.</summary>
+    internal virtual bool BringsNetwork => false;
+
     internal abstract EngineSession Open(Problem problem, SessionOptions options);
 }

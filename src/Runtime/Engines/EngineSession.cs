@@ -3,18 +3,18 @@ using SafeFbsde.Network;
 
 namespace SafeFbsde.Engines;
 
-/// <param name="Hidden">The width of the LSTM.</param>
+/// <param name="Network">The network to run, unless the engine brings its own.</param>
 /// <param name="Threads">The most threads to use.</param>
 /// <param name="Cluster">The processes that share the work.</param>
 /// <param name="Trains">Whether gradients will be asked for.</param>
-internal sealed record SessionOptions(int Hidden, int Threads, Cluster Cluster, bool Trains);
+internal sealed record SessionOptions(NetworkDescription Network, int Threads, Cluster Cluster, bool Trains);
 
 /// <summary>An engine at work on one problem. It keeps no state between passes that could change a result.</summary>
 internal abstract class EngineSession : IDisposable
 {
-    public abstract WeightLayout Layout { get; }
+    public abstract NetworkDescription Network { get; }
 
-    public virtual double[] InitialWeights(long seed) => Layout.InitialLstm(seed);
+    public virtual double[] InitialWeights(long seed) => Network.InitialWeights(seed);
 
     /// <summary>
     /// Runs the pass and writes what happened to <paramref name="tally"/>. Unless <paramref name="gradient"/> is empty, it gets

@@ -1,4 +1,4 @@
-using SafeFbsde.Network;
+using SafeFbsde.Control;
 
 namespace SafeFbsde.Engines;
 
@@ -8,12 +8,12 @@ internal sealed class Pass
     /// <summary>A trajectory counts as no longer finite from here on, since float cannot hold the squares of much more.</summary>
     public const float Overflow = 1e12f;
 
-    public required double[] Weights { get; init; }
+    public required double[] Weights { get; set; }
 
-    public required Scaling Scaling { get; set; }
+    public required ControlLaw Law { get; set; }
 
     /// <summary>The coefficients of <see cref="StartValue"/>.</summary>
-    public required double[] ValueCoefficients { get; init; }
+    public required double[] ValueCoefficients { get; set; }
 
     public LossWeights Loss { get; set; } = LossWeights.CostOnly;
 
@@ -26,7 +26,15 @@ internal sealed class Pass
 
     /// <summary>
     /// At each step, a trajectory's adjoint dL/dx of its own loss is scaled down to this length, or zeroed if it is not finite.
+    /// Its length is taken in the law's <see cref="ControlLaw.StateUnits"/>.
     /// Near a point where the QP is singular, one trajectory would otherwise drown the batch.
     /// </summary>
     public double AdjointLimit { get; set; } = double.PositiveInfinity;
+
+    /// <summary>
+    /// An active row or bound passes no gradient, so a policy that leans on one would stay there. With this, the part that it
+    /// blocks is passed on to the network for each control where descent leads back inside. It does not reach the state's adjoint
+    /// by way of the law.
+    /// </summary>
+    public bool LeadsInside { get; set; }
 }

@@ -44,4 +44,7 @@ internal sealed class Problem
     public int Steps { get; }
 
     public double StepSize => Info.StepSize;
+
+    /// <summary>Whether the noise or the start can differ between trajectories.</summary>
+    public bool IsRandom => Noises > 0 || Start.Random.Length > 0;
 }

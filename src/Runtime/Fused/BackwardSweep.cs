@@ -1,13 +1,15 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using SafeFbsde.Control;
 using SafeFbsde.Engines;
 using SafeFbsde.Network;
+using SafeFbsde.Numerics;
 using SafeFbsde.Qp;
 
 namespace SafeFbsde.Fused;
 
 /// <summary>The adjoint of <see cref="ForwardSweep"/>: adds one tile's gradient. <c>yBar</c> is the loss's derivative by y.</summary>
-internal sealed class BackwardSweep(Problem problem, Tile tile, LstmBackward network)
+internal sealed class BackwardSweep(Problem problem, Tile tile, NetworkDescription description, INetworkBackward network)
 {
     private readonly Terms<Vector<float>> _model = problem.Model.CreateVectorTerms(), _plant = problem.Plant.CreateVectorTerms();
     private readonly LaneQpAdjoint _qp = new(problem.Qp);
@@ -15,25 +17,37 @@ internal sealed class BackwardSweep(Problem problem, Tile tile, LstmBackward net
     private readonly Vector<float>[] _vxBar = Allocate(problem.States), _shockBar = Allocate(problem.States);
     private readonly Vector<float>[] _gradientBar = Allocate(problem.States), _uBar = Allocate(problem.Controls);
     private readonly Vector<float>[] _costBar = Allocate(1), _phiBar = Allocate(1), _h = Allocate(problem.Qp.ModelRows);
-    private readonly Vector<float>[] _outputBar = LaneTranspose.Buffer(problem.States), _inputBar = LaneTranspose.Buffer(problem.States);
+    private readonly Vector<float>[] _noQBar = Allocate(problem.Controls), _discarded = Allocate(problem.States);
+    private readonly Vector<float>[] _proposed = Allocate(problem.Controls), _inward = Allocate(problem.Controls);
+    private readonly Vector<float>[] _outputBar = LaneTranspose.Buffer(description.Outputs);
+    private readonly Vector<float>[] _inputBar = LaneTranspose.Buffer(description.Inputs);
+    private BoundLaw? _law;
     private Vector<float> _martingaleBar;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(Pass pass, Matrix gradient)
     {
+        Nominal<Vector<float>> nominal = (_law ??= new BoundLaw(_model, problem.Qp)).For(pass.Law);
         network.Start();
         ThroughLoss(pass.Loss);
+        ThroughNominal(nominal, problem.Steps, _noQBar, _xBar);
         for (int step = problem.Steps; ; step--)
         {
             tile.Prefetch(Math.Max(step - 1, 0));
-            ThroughNetwork(pass.Scaling, step, gradient);
+            ThroughNetwork(nominal, step, gradient);
             if (step == 0)
             {
                 return;
             }
 
-            CarryBack((float)pass.AdjointLimit);
+            CarryBack((float)pass.AdjointLimit, _law.StateUnits);
             ThroughStep(step - 1);
+            ThroughNominal(nominal, step - 1, _qp.QBar, _xBar);
+            if (pass.LeadsInside && FindInward(step - 1))
+            {
+                Arithmetic.Zero<Vector<float>>(_vxBar);
+                ThroughNominal(nominal, step - 1, _inward, _discarded);
+            }
         }
     }
 
@@ -57,34 +71,58 @@ internal sealed class BackwardSweep(Problem problem, Tile tile, LstmBackward net
         _plant.TerminalAdjoint(Time(problem.Steps), tile.State(problem.Steps), _phiBar, _gradientBar, _xBar);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void ThroughNominal(Nominal<Vector<float>> nominal, int step, Vector<float>[] qBar, Vector<float>[] xBar) =>
+        nominal.ProposeAdjoint(step, Time(step), tile.State(step), tile.ValueGradient(step), qBar, _vxBar, xBar, _outputBar);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ThroughNetwork(Scaling scaling, int step, Matrix gradient)
+    private void ThroughNetwork(Nominal<Vector<float>> nominal, int step, Matrix gradient)
     {
         // The weights are reached only through here, so this keeps a lane that is not finite away from them.
-        (_, float[] inputScale, float[] outputScale) = scaling;
-        (Vector<float>[] vxBar, Vector<float>[] xBar, Vector<float>[] outputBar, Vector<float>[] inputBar) = (_vxBar, _xBar, _outputBar, _inputBar);
-        Vector<int> alive = tile.Alive;
-        for (int i = 0; i < vxBar.Length; i++)
+        Span<Vector<float>> outputBar = _outputBar.AsSpan(0, description.Outputs);
+        foreach (ref Vector<float> bar in outputBar)
         {
-            Vector<float> bar = vxBar[i] * outputScale[i];
-            outputBar[i] = bar.Where(alive & bar.IsBelow(Pass.Overflow * Pass.Overflow));
+            bar = bar.Where(tile.Alive & bar.IsBelow(Pass.Overflow * Pass.Overflow));
         }
 
-        LaneTranspose.ToRows(outputBar, network.OutputBar(step));
-        LaneTranspose.ToLanes(network.Step(step, gradient), inputBar);
-        for (int i = 0; i < xBar.Length; i++)
+        LaneTranspose.ToRows(_outputBar, network.OutputBar(step));
+        LaneTranspose.ToLanes(network.Step(step, gradient), _inputBar);
+        nominal.ObserveAdjoint(_inputBar, _xBar);
+        Arithmetic.Zero(outputBar);
+    }
+
+    /// <summary>Finds the part of dL/dq that the filter blocked and <see cref="Pass.LeadsInside"/> passes. False if there is none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool FindInward(int step)
+    {
+        if (tile.Qp.Rows(step).IsEmpty)
         {
-            xBar[i] += inputBar[i] * inputScale[i];
+            return false;
         }
+
+        Span<Vector<float>> u = tile.Control(step);
+        _qp.Rows.Minimise(tile.LinearTerm(step), _proposed);
+        _qp.Rows.Minimise(_uBar, _inward);
+        Vector<int> any = default;
+        for (int j = 0; j < u.Length; j++)
+        {
+            // Descent moves the nominal control along dL/dq.
+            Vector<float> blocked = _inward[j] - _qp.QBar[j];
+            Vector<int> leadsInside = Vector.LessThan(blocked * (_proposed[j] - u[j]), Vector<float>.Zero);
+            (_inward[j], any) = (blocked.Where(leadsInside), any | leadsInside);
+        }
+
+        return any.Any();
     }
 
     /// <summary>Makes this step's state adjoint the next one of the step before, no longer than the limit.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void CarryBack(float limit)
+    private void CarryBack(float limit, float[] units)
     {
         Vector<float> squares = default;
-        foreach (Vector<float> bar in _xBar)
+        for (int i = 0; i < units.Length; i++)
         {
+            Vector<float> bar = _xBar[i] * units[i];
             squares += bar * bar;
         }
 
@@ -132,8 +170,6 @@ internal sealed class BackwardSweep(Problem problem, Tile tile, LstmBackward net
         {
             _model.ConstraintsAdjoint(t, x, _qp.IsActive, _qp.CBar, _qp.DBar, _xBar);
         }
-
-        _model.LinearTermAdjoint(t, x, vx, _qp.QBar, _xBar, _vxBar);
     }
 
     private Vector<float> Time(int step) => new((float)(step * problem.StepSize));

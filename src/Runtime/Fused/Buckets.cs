@@ -13,8 +13,8 @@ namespace SafeFbsde.Fused;
 internal sealed class Buckets(PackedLayout weights, TallyLayout tallies)
 {
     /// <summary>This bounds memory, and also the number of workers that a pass can use.</summary>
-    private readonly int _most = Math.Clamp((1 << 21) / (weights.GradientLength + (2 * tallies.Length)), 32, 256);
-    private readonly float[] _sum = new float[weights.GradientLength];
+    private readonly int _most = Math.Clamp((1 << 21) / (weights.Length + (2 * tallies.Length)), 32, 256);
+    private readonly float[] _sum = new float[weights.Length];
     private FloatBlock _gradients = new(0);
     private double[] _tallies = [];
     private int _tiles;
@@ -29,9 +29,9 @@ internal sealed class Buckets(PackedLayout weights, TallyLayout tallies)
             _tallies = new double[Count * tallies.Length];
         }
 
-        if (withGradient && _gradients.Length < (long)Count * weights.GradientLength)
+        if (withGradient && _gradients.Length < (long)Count * weights.Length)
         {
-            _gradients = new FloatBlock((long)Count * weights.GradientLength);
+            _gradients = new FloatBlock((long)Count * weights.Length);
         }
     }
 
@@ -40,7 +40,7 @@ internal sealed class Buckets(PackedLayout weights, TallyLayout tallies)
     public Tally Tally(int bucket) => new(tallies, _tallies, bucket * tallies.Length);
 
     /// <summary>One row, laid out as <see cref="PackedLayout"/> says.</summary>
-    public Matrix Gradient(int bucket) => _gradients.AsMatrix(weights.GradientLength, bucket * weights.GradientLength);
+    public Matrix Gradient(int bucket) => _gradients.AsMatrix(weights.Length, bucket * weights.Length);
 
     public void SumTallies(Cluster cluster, Tally total)
     {

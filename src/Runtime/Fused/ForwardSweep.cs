@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using SafeFbsde.Audits;
+using SafeFbsde.Control;
 using SafeFbsde.Engines;
 using SafeFbsde.Network;
 using SafeFbsde.Qp;
@@ -16,13 +17,14 @@ internal sealed class ForwardSweep
     private readonly Problem _problem;
     private readonly Tile _tile;
     private readonly TileAudit _audit;
-    private readonly LstmForward _network;
+    private readonly INetworkForward _network;
     private readonly Terms<Vector<float>> _model, _plant;
     private readonly LaneQp _qp;
     private readonly Vector<float>[] _c, _d, _h, _slack, _input, _output, _cost = new Vector<float>[1];
     private readonly double[] _start;
+    private readonly BoundLaw _law;
 
-    public ForwardSweep(Problem problem, Tile tile, TileAudit audit, LstmForward network)
+    public ForwardSweep(Problem problem, Tile tile, TileAudit audit, NetworkDescription description, INetworkForward network)
     {
         (_problem, _tile, _audit, _network) = (problem, tile, audit, network);
         (_model, _plant) = (problem.Model.CreateVectorTerms(), problem.Plant.CreateVectorTerms());
@@ -30,7 +32,9 @@ internal sealed class ForwardSweep
         _h = new Vector<float>[problem.Info.Constraints.Count];
         _slack = new Vector<float>[problem.Info.Limits.Count];
         _start = new double[problem.States];
-        (_input, _output) = (LaneTranspose.Buffer(problem.States + 1), LaneTranspose.Buffer(problem.States));
+        (_input, _output) = (LaneTranspose.Buffer(description.Inputs + 1), LaneTranspose.Buffer(description.Outputs));
+        _input[description.Inputs] = Vector<float>.One;
+        _law = new BoundLaw(_model, problem.Qp);
 
         // In unsafe mode the rows are evaluated only for the audit of h.
         _c = problem.Constrained ? _qp.Rows.C : new Vector<float>[problem.Info.Constraints.Sum(row => row.Controls.Count)];
@@ -41,12 +45,13 @@ internal sealed class ForwardSweep
     public void Run(Pass pass, int first, int count, Tally tally)
     {
         Start(pass, first, count, tally);
+        Nominal<Vector<float>> nominal = _law.For(pass.Law);
         Vector<float> dt = new((float)_problem.StepSize), runningCost = default, martingale = default;
         for (int step = 0; ; step++)
         {
             Vector<float> t = new((float)(step * _problem.StepSize));
             Span<Vector<float>> x = _tile.State(step), vx = _tile.ValueGradient(step);
-            Predict(pass.Scaling, step, x, vx);
+            Predict(nominal, step, t, x, vx);
             _model.Constraints(t, x, _c, _d, _h);
             _plant.Limits(t, x, _slack);
             _audit.SeeState(step, _slack, _h);
@@ -57,10 +62,14 @@ internal sealed class ForwardSweep
             }
 
             Span<Vector<float>> u = _tile.Control(step), shock = _tile.Shock(step), next = _tile.State(step + 1);
-            _model.LinearTerm(t, x, vx, _qp.Q);
             _qp.Solve(_tile.Alive, u, _audit);
             _tile.Alive = Vector.AndNot(_tile.Alive, _qp.BadInput);
             _tile.Qp.Record(step, _qp, _tile.Alive);
+            if (!_tile.Qp.Rows(step).IsEmpty)
+            {
+                _qp.Q.AsSpan().CopyLanesTo(_tile.LinearTerm(step));
+            }
+
             _audit.SeeControl(u, _qp);
 
             _plant.Advance(t, dt, x, u, _tile.Increment(step), next, shock, _cost);
@@ -90,23 +99,12 @@ internal sealed class ForwardSweep
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Predict(Scaling scaling, int step, ReadOnlySpan<Vector<float>> x, Span<Vector<float>> vx)
+    private void Predict(Nominal<Vector<float>> nominal, int step, Vector<float> t, ReadOnlySpan<Vector<float>> x, Span<Vector<float>> vx)
     {
-        (float[] offset, float[] inputScale, float[] outputScale) = scaling;
-        (Vector<float>[] input, Vector<float>[] output) = (_input, _output);
-        for (int i = 0; i < x.Length; i++)
-        {
-            input[i] = (x[i] - new Vector<float>(offset[i])) * inputScale[i];
-        }
-
-        // The input after the states is the constant that carries the bias.
-        input[x.Length] = Vector<float>.One;
-        LaneTranspose.ToRows(input, _network.Input(step));
-        LaneTranspose.ToLanes(_network.Step(step), output);
-        for (int i = 0; i < vx.Length; i++)
-        {
-            vx[i] = output[i] * outputScale[i];
-        }
+        nominal.Observe(step, x, _input);
+        LaneTranspose.ToRows(_input, _network.Input(step));
+        LaneTranspose.ToLanes(_network.Step(step), _output);
+        nominal.Propose(step, t, x, _output, vx, _qp.Q);
     }
 
     /// <summary>A lane that overflows keeps its last finite state, so that no NaN reaches the network's tape.</summary>

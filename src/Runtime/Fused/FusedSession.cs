@@ -21,15 +21,14 @@ internal sealed class FusedSession : EngineSession
     public FusedSession(Problem problem, SessionOptions options)
     {
         (_problem, _options) = (problem, options);
-        Layout = WeightLayout.Lstm(problem.States, options.Hidden);
-        _weights = new PackedWeights(new PackedLayout(problem.States, options.Hidden));
+        _weights = new PackedWeights(Network.Pack());
         _discarded = new Tally(new TallyLayout(problem));
         _buckets = new Buckets(_weights.Layout, _discarded.Layout);
         _workers = new Worker?[Math.Min(options.Threads, 256)];
         _pool = new WorkerPool(FillBucket);
     }
 
-    public override WeightLayout Layout { get; }
+    public override NetworkDescription Network => _options.Network;
 
     private Pass Pass => _pass ?? throw new InvalidOperationException("No pass has run.");
 
@@ -64,7 +63,7 @@ internal sealed class FusedSession : EngineSession
     public override void Dispose() => _pool.Dispose();
 
     // Made on the worker's own thread, so that its memory is near that core and shares no cache line with another's.
-    private Worker WorkerAt(int index) => _workers[index] ??= new Worker(_problem, _weights, _options.Trains);
+    private Worker WorkerAt(int index) => _workers[index] ??= new Worker(_problem, _weights, _options);
 
     private void FillBucket(int index, int bucket)
     {
@@ -73,7 +72,7 @@ internal sealed class FusedSession : EngineSession
         tally.Clear();
         if (_withGradient)
         {
-            _buckets.Gradient(bucket).Span(0, _weights.Layout.GradientLength).Clear();
+            _buckets.Gradient(bucket).Span(0, _weights.Layout.Length).Clear();
         }
 
         for (int tile = _buckets.FirstTile(bucket); tile < _buckets.FirstTile(bucket + 1); tile++)
@@ -96,13 +95,13 @@ internal sealed class FusedSession : EngineSession
 
     private sealed class Worker
     {
-        public Worker(Problem problem, PackedWeights weights, bool trains)
+        public Worker(Problem problem, PackedWeights weights, SessionOptions options)
         {
-            var tape = new LstmTape(weights.Layout, Lanes.Count, trains ? problem.Steps + 1 : 0);
+            INetworkForward network = options.Network.CreateForward(weights, Lanes.Count, options.Trains ? problem.Steps + 1 : 0);
             Tile = new Tile(problem);
             Audit = new TileAudit(problem, Tile);
-            Forward = new ForwardSweep(problem, Tile, Audit, new LstmForward(weights, tape, Lanes.Count));
-            Backward = trains ? new BackwardSweep(problem, Tile, new LstmBackward(weights, tape, Lanes.Count)) : null;
+            Forward = new ForwardSweep(problem, Tile, Audit, options.Network, network);
+            Backward = options.Trains ? new BackwardSweep(problem, Tile, options.Network, network.CreateBackward()) : null;
         }
 
         public Tile Tile { get; }

@@ -12,6 +12,7 @@ internal sealed class Tile(Problem problem)
     private readonly int _states = problem.States, _controls = problem.Controls, _noises = problem.Noises;
     private readonly Vector<float>[] _x = Allocate(problem.Steps + 1, problem.States), _vx = Allocate(problem.Steps + 1, problem.States);
     private readonly Vector<float>[] _u = Allocate(problem.Steps, problem.Controls), _shock = Allocate(problem.Steps, problem.States);
+    private readonly Vector<float>[] _q = Allocate(problem.Steps, problem.Controls);
 
     public Vector<float>[] Increments { get; } = Allocate(problem.Steps, problem.Noises);
 
@@ -47,6 +48,10 @@ internal sealed class Tile(Problem problem)
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<Vector<float>> Control(int step) => _u.AsSpan(step * _controls, _controls);
+
+    /// <summary>q, kept only at the steps where the filter acted.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<Vector<float>> LinearTerm(int step) => _q.AsSpan(step * _controls, _controls);
 
     /// <summary>dw.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

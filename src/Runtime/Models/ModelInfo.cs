@@ -3,6 +3,8 @@ namespace SafeFbsde;
 /// <summary>What the compiler knows of a model, whatever the values of its parameters. Generated code fills it in.</summary>
 public sealed class ModelInfo
 {
+    private bool[]? _enforced;
+
     /// <summary>The name of the model.</summary>
     public required string Name { get; init; }
 
@@ -63,6 +65,18 @@ public sealed class ModelInfo
     /// <summary>The first learning rate, unless options say otherwise.</summary>
     public double LearningRate { get; init; } = 0.01;
 
-    /// <summary>The width of each LSTM layer, unless options say otherwise.</summary>
-    public int Hidden { get; init; } = 16;
+    /// <summary>The width of each hidden layer if the model states one, and otherwise that of the LSTM.</summary>
+    public int Hidden
+    {
+        get => StatedHidden ?? 16;
+        init => StatedHidden = value;
+    }
+
+    internal int? StatedHidden { get; private init; }
+
+    /// <summary>Whether a row is meant to keep a limit: it is a <c>keep</c>, or the model has a <c>barrier</c> that may stand for it.</summary>
+    internal bool IsEnforced(int limit) => (_enforced ??=
+    [
+        .. Limits.Select(each => Keeps.Any(keep => keep.Name == each.Name.Split('[')[0]) || Constraints.Any(row => row.Stages == 0)),
+    ])[limit];
 }

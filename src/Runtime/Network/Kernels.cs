@@ -70,4 +70,45 @@ internal static class Kernels
             LstmCell<NativeSimd>.Backward(gates, previousCell, cell, above, next, cellBar, rows, width);
         }
     }
+
+    /// <inheritdoc cref="Activations{T}.Tanh(Matrix, int, int)"/>
+    [MethodImpl(Inline)]
+    public static void Tanh(Matrix values, int rows, int width)
+    {
+        if (Vector512.IsHardwareAccelerated)
+        {
+            Activations<WideSimd>.Tanh(values, rows, width);
+        }
+        else
+        {
+            Activations<NativeSimd>.Tanh(values, rows, width);
+        }
+    }
+
+    /// <inheritdoc cref="Activations{T}.TanhAdjoint"/>
+    [MethodImpl(Inline)]
+    public static void TanhAdjoint(Matrix y, Matrix bar, int rows, int width)
+    {
+        if (Vector512.IsHardwareAccelerated)
+        {
+            Activations<WideSimd>.TanhAdjoint(y, bar, rows, width);
+        }
+        else
+        {
+            Activations<NativeSimd>.TanhAdjoint(y, bar, rows, width);
+        }
+    }
+
+    /// <summary>target += source.</summary>
+    [MethodImpl(Inline)]
+    public static unsafe void Add(Matrix source, Matrix target, int rows, int width)
+    {
+        for (int row = 0; row < rows; row++)
+        {
+            for (int j = 0; j < width; j += NativeSimd.Count)
+            {
+                NativeSimd.Store(NativeSimd.Load(source.Row(row) + j) + NativeSimd.Load(target.Row(row) + j), target.Row(row) + j);
+            }
+        }
+    }
 }

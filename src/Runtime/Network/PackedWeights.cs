@@ -3,52 +3,30 @@ using System.Runtime.CompilerServices;
 namespace SafeFbsde.Network;
 
 /// <summary>The weights in float, as <see cref="PackedLayout"/> places them. Any number of threads may read them.</summary>
-internal sealed class PackedWeights
+internal sealed class PackedWeights(PackedLayout layout)
 {
-    private readonly FloatBlock _block;
+    private readonly FloatBlock _weights = new(layout.Length), _transposes = new(layout.TransposeLength);
 
-    public PackedWeights(PackedLayout layout)
-    {
-        Layout = layout;
-        _block = new FloatBlock(layout.Length);
-        Memory = _block.AsMatrix(layout.Width, layout.MemoryOffset);
-        First = _block.AsMatrix(layout.First.Outputs, layout.First.Offset);
-        Second = _block.AsMatrix(layout.Second.Outputs, layout.Second.Offset);
-        Linear = _block.AsMatrix(layout.Linear.Outputs, layout.Linear.Offset);
-        FirstTranspose = _block.AsMatrix(layout.First.TransposeWidth, layout.First.TransposeOffset);
-        SecondTranspose = _block.AsMatrix(layout.Second.TransposeWidth, layout.Second.TransposeOffset);
-        LinearTranspose = _block.AsMatrix(layout.Linear.TransposeWidth, layout.Linear.TransposeOffset);
-    }
+    public PackedLayout Layout => layout;
 
-    public PackedLayout Layout { get; }
+    public Matrix At(int offset, int width) => _weights.AsMatrix(width, offset);
 
-    /// <summary>The initial h1, h2, c1 and c2, a row each.</summary>
-    public Matrix Memory { get; }
+    public Matrix Of(PackedLayer layer) => At(layer.Offset, layer.Outputs);
 
-    public Matrix First { get; }
-
-    public Matrix Second { get; }
-
-    public Matrix Linear { get; }
-
-    public Matrix FirstTranspose { get; }
-
-    public Matrix SecondTranspose { get; }
-
-    public Matrix LinearTranspose { get; }
+    public Matrix TransposeOf(PackedLayer layer) => _transposes.AsMatrix(layer.TransposeWidth, layer.TransposeOffset);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Load(ReadOnlySpan<double> weights)
     {
-        Span<float> packed = _block.Span;
-        packed[..Layout.GradientLength].Clear();
-        int[] position = Layout.Position, transposePosition = Layout.TransposePosition;
+        Span<float> packed = _weights.Span, transposes = _transposes.Span;
+        packed.Clear();
+        int[] position = layout.Position, transposePosition = layout.TransposePosition;
         for (int i = 0; i < weights.Length; i++)
         {
             packed[position[i]] += (float)weights[i];
             if (transposePosition[i] >= 0)
             {
-                packed[transposePosition[i]] = (float)weights[i];
+                transposes[transposePosition[i]] = (float)weights[i];
             }
         }
     }

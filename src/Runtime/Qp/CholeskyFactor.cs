@@ -1,5 +1,5 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
+using SafeFbsde.Numerics;
 
 namespace SafeFbsde.Qp;
 
@@ -72,7 +72,7 @@ internal sealed class CholeskyFactor(int capacity)
         for (int i = first; i < Count; i++)
         {
             Span<double> row = Row(i);
-            b[i] = (b[i] - Dot(row[first..i], b[first..i])) / row[i];
+            b[i] = (b[i] - Dense.Dot(row[first..i], b[first..i])) / row[i];
             squares += b[i] * b[i];
         }
 
@@ -98,25 +98,6 @@ internal sealed class CholeskyFactor(int capacity)
     }
 
     private static int Offset(int row) => row * (row + 1) / 2;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
-    {
-        Vector<double> lanes = default;
-        int j = 0;
-        for (; j + Vector<double>.Count <= a.Length; j += Vector<double>.Count)
-        {
-            lanes += new Vector<double>(a[j..]) * new Vector<double>(b[j..]);
-        }
-
-        double sum = Vector.Sum(lanes);
-        for (; j < a.Length; j++)
-        {
-            sum += a[j] * b[j];
-        }
-
-        return sum;
-    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<double> Row(int row) => _packed.AsSpan(Offset(row), row + 1);

@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using SafeFbsde.Numerics;
+
 namespace SafeFbsde.Qp;
 
 /// <summary>
@@ -75,6 +78,23 @@ internal sealed class QpStructure
         terms.ControlWeight(r);
         terms.ControlBounds(lower, upper);
         return new QpStructure(r, lower, upper, constrained ? info.Constraints.Select(row => row.Controls) : []);
+    }
+
+    /// <summary>q = -R target: the linear term whose free minimum is the target.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AimAt<T>(ReadOnlySpan<T> target, Span<T> q)
+        where T : unmanaged
+    {
+        for (int i = 0; i < q.Length; i++)
+        {
+            T sum = default;
+            for (int j = IsDiagonal ? i : 0, end = IsDiagonal ? i + 1 : q.Length; j < end; j++)
+            {
+                sum -= Arithmetic.Of<T>(R[(i * q.Length) + j]) * target[j];
+            }
+
+            q[i] = sum;
+        }
     }
 
     /// <summary>Gauss-Jordan elimination without pivoting, whose pivots are all positive just when R is positive definite.</summary>

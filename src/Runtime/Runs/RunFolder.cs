@@ -36,14 +36,14 @@ public sealed class RunFolder : IDisposable
             {
                 // The trainer comes first, so that a bad model or option neither makes a folder nor costs an old run.
                 _trainer = new Trainer(system, options);
-                _run = new StoredRun(StoredModel.Of(system), _trainer.Plan, options.TestTrajectories, [options.Engine.Name]);
+                _run = new StoredRun(StoredModel.Of(system), _trainer.Settings, options.TestTrajectories, [options.Engine.Name]);
                 Begin(folder, system, mode == OpenMode.Resume ? OpenMode.Create : mode);
             }
             else
             {
                 _run = StoredRun.Read(checkpoint);
                 _run.Model.RequireSame(system, folder);
-                _trainer = new Trainer(system, _run.Continue(options, folder));
+                _trainer = new Trainer(system, _run.Continue(options, folder), _run.Settings);
                 Checkpoint.Restore(checkpoint, _trainer);
                 if (Iteration < Iterations && options.Engine.Name != _run.Engine)
                 {
@@ -187,7 +187,15 @@ public sealed class RunFolder : IDisposable
         };
         while (Iteration < Iterations && !_cluster.Any(cancellation.IsCancellationRequested))
         {
-            report = _trainer.Step();
+            try
+            {
+                report = _trainer.Step(cancellation);
+            }
+            catch (OperationCanceledException)
+            {
+                return;
+            }
+
             _cluster.OnFirst(record);
             progress?.Report(report);
         }

@@ -1,11 +1,18 @@
+using SafeFbsde.Control;
+
 namespace SafeFbsde.Training;
 
 /// <summary>A policy in training, with its optimiser's memory.</summary>
-internal class Learner(double[] weights, int valueTerms)
+internal class Learner(double[] weights, int valueTerms, ControlLaw law)
 {
     public double[] Weights { get; } = weights;
 
     public double[] ValueCoefficients { get; } = new double[valueTerms];
+
+    /// <summary>Set before the first iteration, as is <see cref="Loss"/>.</summary>
+    public ControlLaw Law { get; set; } = law;
+
+    public LossWeights Loss { get; set; } = LossWeights.CostOnly;
 
     public double[] GradientMean { get; } = new double[weights.Length];
 
@@ -20,26 +27,10 @@ internal class Learner(double[] weights, int valueTerms)
     /// <summary>The running geometric mean of the trajectories' largest adjoints, or 0 before the first is known.</summary>
     public double UsualAdjoint { get; set; }
 
-    /// <summary>The summed loss of the last iterations of its trial: see <see cref="Trials"/>.</summary>
-    public double TrialLoss { get; set; }
-
-    public void Swap(Learner other)
+    /// <summary>Goes back to earlier weights, and forgets the direction that led away from them.</summary>
+    public void ReturnTo(double[] earlier)
     {
-        Swap(Weights, other.Weights);
-        Swap(ValueCoefficients, other.ValueCoefficients);
-        Swap(GradientMean, other.GradientMean);
-        Swap(GradientSquare, other.GradientSquare);
-        (GradientNorm, other.GradientNorm) = (other.GradientNorm, GradientNorm);
-        (Updates, other.Updates) = (other.Updates, Updates);
-        (UsualAdjoint, other.UsualAdjoint) = (other.UsualAdjoint, UsualAdjoint);
-        (TrialLoss, other.TrialLoss) = (other.TrialLoss, TrialLoss);
-    }
-
-    private static void Swap(double[] first, double[] second)
-    {
-        for (int i = 0; i < first.Length; i++)
-        {
-            (first[i], second[i]) = (second[i], first[i]);
-        }
+        earlier.CopyTo(Weights, 0);
+        Array.Clear(GradientMean);
     }
 }

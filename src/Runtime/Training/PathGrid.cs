@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using SafeFbsde.Engines;
+using SafeFbsde.Planning;
 
 namespace SafeFbsde.Training;
 
@@ -28,6 +29,12 @@ internal sealed class PathGrid(Problem problem)
             trajectory.State(Step(point)).CopyTo(path[(point * Columns)..]);
             trajectory.Control(Math.Min(Step(point), problem.Steps - 1)).CopyTo(path[((point * Columns) + problem.States)..]);
         }
+    }
+
+    public float[] Sample(PlanPath plan)
+    {
+        double[] Point(int step) => [.. plan.State(step), .. plan.Control(Math.Min(step, problem.Steps - 1))];
+        return [.. Enumerable.Range(0, Points).SelectMany(point => Point(Step(point))).Select(value => (float)value)];
     }
 
     private int Step(int point) => (int)((long)point * problem.Steps / (Points - 1));

@@ -24,11 +24,6 @@ internal sealed class PilotStatistics(Problem problem)
 
     public void Add(Trajectory trajectory)
     {
-        if (!float.IsFinite(trajectory.State(problem.Steps)[0]))
-        {
-            return;
-        }
-
         double[] xBar = new double[problem.States], nextBar = new double[problem.States], uBar = new double[problem.Controls];
         Widen(trajectory.State(problem.Steps), _x);
         _terms.TerminalAdjoint(problem.Steps * problem.StepSize, _x, [1], _zero, xBar);

@@ -1,58 +1,57 @@
 using System.Diagnostics;
 using SafeFbsde.Audits;
 using SafeFbsde.Engines;
+using SafeFbsde.Network;
 using SafeFbsde.Training;
 
 namespace SafeFbsde;
 
 /// <summary>
-/// Trains a controller by the deep FBSDE method of Pereira, Wang, Exarchos and Theodorou (CoRL 2020), and audits every
-/// trajectory that it runs. Call <see cref="Train"/>, or make one and call <see cref="Step"/> in a loop of your own.
+/// Plans, and then trains a controller by the deep FBSDE method of Pereira, Wang, Exarchos and Theodorou (CoRL 2020). It audits every
+/// trajectory that the policy runs. Call <see cref="Train"/>, or make one and call <see cref="Step()"/> in a loop of your own.
 /// </summary>
 public sealed class Trainer : IDisposable
 {
-    /// <summary>A run has diverged when this many iterations in a row are mostly not finite.</summary>
-    private const int Patience = 10;
-
-    /// <summary>A trajectory's adjoint is clipped at this many times the usual one.</summary>
-    private const double AdjointFactor = 10;
+    /// <summary>The batches on which V(x0, 0) is fitted again, when the policy that is kept is not the last.</summary>
+    private const int ValueRefits = 4;
 
     private readonly TrainingOptions _options;
     private readonly EngineSession _session;
-    private readonly Pass _pass;
-    private readonly Tally _batch;
-    private readonly double[] _gradient;
+    private readonly Batches _batches;
 
     /// <summary>Prepares a run at the system's present parameter values.</summary>
     /// <exception cref="ModelException">The model cannot be trained, as when its start is outside the safe set.</exception>
     /// <exception cref="ArgumentException">An option is out of range.</exception>
     public Trainer(SdeSystem system, TrainingOptions? options = null)
+        : this(system ?? throw new ArgumentNullException(nameof(system)), options ??= new(), TrainingSettings.Resolve(system.Info, options))
     {
-        ArgumentNullException.ThrowIfNull(system);
-        _options = options ??= new TrainingOptions();
-        Plan = TrainingPlan.Resolve(system.Info, options);
-        Problem = new Problem(system, system, constrained: !Plan.Unsafe);
+    }
+
+    /// <summary>With the settings that a stored run began with.</summary>
+    internal Trainer(SdeSystem system, TrainingOptions options, TrainingSettings settings)
+    {
+        (_options, Settings) = (options, settings);
+        Problem = new Problem(system, system, constrained: !settings.Unsafe);
         ModelCheck.Starts(Problem.Model, Problem.Constrained);
-        _session = options.Engine.Open(Problem, new SessionOptions(Plan.Hidden, Require.Threads(options.Threads), options.Cluster, Trains: true));
-        State = new TrainerState(Problem, Plan, _session.InitialWeights(Plan.Seed));
-        _pass = new Pass { Weights = State.Weights, Scaling = State.Scaling, ValueCoefficients = State.ValueCoefficients };
-        _batch = new Tally(State.Audit.Layout);
-        _gradient = new double[State.Weights.Length];
+        _session = options.Engine.Open(
+            Problem, new SessionOptions(settings.Describe(Problem.Info), Require.Threads(options.Threads), options.Cluster, Trains: true));
+        State = new TrainerState(Problem, settings, _session.InitialWeights(settings.Seed));
+        _batches = new Batches(Problem, settings, _session, State);
     }
 
     /// <summary>The number of iterations done.</summary>
     public int Iteration => State.Iteration;
 
     /// <summary>The number of iterations in the whole run.</summary>
-    public int Iterations => Plan.Iterations;
+    public int Iterations => Settings.Iterations;
 
-    internal TrainingPlan Plan { get; }
+    internal TrainingSettings Settings { get; }
 
     internal Problem Problem { get; }
 
     internal TrainerState State { get; }
 
-    internal Network.WeightLayout Layout => _session.Layout;
+    internal NetworkDescription Network => _session.Network;
 
     /// <summary>Trains to the end, then tests the policy on fresh noise.</summary>
     /// <exception cref="ModelException">The model cannot be trained, as when its start is outside the safe set.</exception>
@@ -64,51 +63,20 @@ public sealed class Trainer : IDisposable
         while (trainer.Iteration < trainer.Iterations)
         {
             trainer._options.Cluster.ThrowIfAnyCancelled(cancellation);
-            IterationReport report = trainer.Step();
+            IterationReport report = trainer.Step(cancellation);
             progress?.Report(report);
         }
 
         return trainer.Finish(cancellation);
     }
 
-    /// <summary>Runs one batch and updates the weights. On the fused engine it allocates nothing once warm.</summary>
+    /// <summary>
+    /// Runs one batch and updates the weights. The first call plans too. On the fused engine it allocates nothing once warm.
+    /// </summary>
     /// <exception cref="TrainingDivergedException">Most trajectories stopped being finite, several iterations in a row.</exception>
-    public IterationReport Step()
-    {
-        if (Iteration >= Iterations)
-        {
-            throw new InvalidOperationException($"All {Iterations} iterations are done. Call Finish, or ask for more at the start.");
-        }
+    public IterationReport Step() => Step(CancellationToken.None);
 
-        long started = Stopwatch.GetTimestamp();
-        if (Iteration == 0)
-        {
-            RunBatch([]);
-            Calibration.Apply(Problem, Plan, _session, _batch, State);
-        }
-
-        RunBatch(_gradient);
-        State.History.RecordPaths(Iteration, _session, _batch, State.Audit);
-        State.Audit.Merge(_batch);
-        double value0 = State.ValueCoefficients[0];
-        (double step, double momentum) = Trials.Pace(State, Plan);
-        bool updated = Adam.Update(State, _gradient, step, momentum, State.Loss.WeightDecay);
-        UpdateValue(Plan.Decay(Iteration));
-        UpdateUsualAdjoint();
-        State.Iteration++;
-
-        IterationReport report = Report(value0, Stopwatch.GetElapsedTime(started));
-        State.History.RecordCurve(report);
-        State.FailedIterations = updated && _batch.Finite >= _batch[Total.NonFinite] ? 0 : State.FailedIterations + 1;
-        Trials.Judge(State, report);
-
-        // A second start that diverges only loses to the first.
-        return State.FailedIterations < Patience || Trials.IsCareful(State)
-            ? report
-            : throw new TrainingDivergedException($"at iteration {Iteration}", new Audit(State.Audit)) { LastIteration = report };
-    }
-
-    /// <summary>Takes the policy as it stands after the last iteration, and tests it on fresh noise.</summary>
+    /// <summary>Takes the best policy, or under the paper's loss the last, and tests it on fresh noise.</summary>
     /// <exception cref="TrainingDivergedException">Most test trajectories stopped being finite.</exception>
     public TrainingResult Finish(CancellationToken cancellation = default)
     {
@@ -117,62 +85,115 @@ public sealed class Trainer : IDisposable
             throw new InvalidOperationException($"Only {Iteration} of {Iterations} iterations are done. Call Step until they all are.");
         }
 
-        var policy = Policy.Trained(Problem, Layout, State);
-        var options = new EvaluationOptions { Trajectories = _options.TestTrajectories, Seed = Plan.Seed, Cluster = _options.Cluster };
+        var policy = Policy.Trained(Problem, Network, State);
+        var options = new EvaluationOptions { Trajectories = _options.TestTrajectories, Seed = Settings.Seed, Cluster = _options.Cluster };
         TestPaths? paths = null;
         Audit test = Evaluator.Run(
-            _session, policy.CreatePass(), _batch.Layout, options, done => paths ??= TestPaths.Trace(Problem, _session, done), cancellation);
+            _session, policy.CreatePass(), State.Audit.Layout, options, done => paths ??= TestPaths.Trace(Problem, _session, done), cancellation);
         return 2 * test.NonFinite <= test.Trajectories
-            ? new TrainingResult(Problem.Model.Clone(), _options.Engine.Name, Plan, State, policy, test, paths!)
+            ? new TrainingResult(Problem.Model.Clone(), _options.Engine.Name, Settings, State, policy, test, paths!)
             : throw new TrainingDivergedException("by the final test", test);
     }
 
     /// <summary>Stops the worker threads, and frees the engine's memory.</summary>
     public void Dispose() => _session.Dispose();
 
-    private void RunBatch(Span<double> gradient)
+    /// <summary>When cancelled, it leaves the run at the same iteration.</summary>
+    internal IterationReport Step(CancellationToken cancellation)
     {
-        (_pass.Scaling, _pass.Loss, _pass.Trajectories) = (State.Scaling, State.Loss, Plan.Batch);
-        _pass.Noise = new Noise(Plan.Seed, NoiseUse.Training, Iteration);
-        _pass.AdjointLimit = State.UsualAdjoint > 0 ? AdjointFactor * State.UsualAdjoint : double.PositiveInfinity;
-        _session.Run(_pass, _batch, gradient);
+        if (Iteration >= Iterations)
+        {
+            throw new InvalidOperationException($"All {Iterations} iterations are done. Call Finish, or ask for more at the start.");
+        }
+
+        if (Iteration == 0)
+        {
+            Begin(cancellation);
+        }
+
+        long started = Stopwatch.GetTimestamp();
+        double value0 = State.ValueCoefficients[0];
+        bool sound = _batches.Update(State, NoiseUse.Training, Iteration, Iterations, State.Validation?.RateShare ?? 1);
+        State.History.RecordSample(Iteration, _session);
+        IterationReport report = Report(value0);
+        State.Iteration++;
+        State.FailedIterations = sound ? 0 : State.FailedIterations + 1;
+        if (State.Validation is { } validation)
+        {
+            Validate(validation, sound);
+        }
+
+        report = report with
+        {
+            TotalLimitViolations = (long)State.Audit[Total.LimitViolations],
+            Milliseconds = Stopwatch.GetElapsedTime(started).TotalMilliseconds,
+        };
+        State.History.RecordCurve(report);
+        return State.FailedIterations < Tuning.Patience
+            ? report
+            : throw new TrainingDivergedException($"at iteration {Iteration}", new Audit(State.Audit)) { LastIteration = report };
     }
 
-    /// <summary>
-    /// A damped Newton step on the squared residual. Adam's steps are no longer than its rate, so under Adam V(x0, 0) would
-    /// lag far behind a cost that falls by tens.
-    /// </summary>
-    private void UpdateValue(double decay)
+    /// <summary>Sets the law and its units, and scores the policy that training starts from.</summary>
+    private void Begin(CancellationToken cancellation)
     {
-        Span<double> moments = _batch[_batch.Layout.ResidualMoments];
-        double damping = Math.Max(0.5 * decay, Math.Min(0.5, 20.0 / Iterations)), shared = Math.Min(1, _batch.Finite / (4.0 * moments.Length));
-        for (int i = 0; i < moments.Length && _batch.Finite > 0; i++)
+        State.Audit.Clear();
+        if (Settings.Planned)
         {
-            State.ValueCoefficients[i] -= damping * (i == 0 ? 1 : shared) * moments[i] / _batch.Finite;
+            new PlanStart(Problem, Settings, _batches, State, () => _options.Cluster.ThrowIfAnyCancelled(cancellation))
+                .Apply(Require.Threads(_options.Threads), cancellation);
+        }
+        else
+        {
+            Calibration.Apply(Problem, Settings, _batches, State);
+        }
+
+        if (State.Validation is { } validation)
+        {
+            validation.Judge(State, 0, _batches.Validate(State));
+            _batches.FitValue(State, 1);
         }
     }
 
-    private void UpdateUsualAdjoint()
+    private void Validate(Validation validation, bool sound)
     {
-        if (_batch[Total.Adjoints] > 0)
+        if (!sound)
         {
-            double latest = Math.Exp(_batch[Total.LogAdjoint] / _batch[Total.Adjoints]);
-            State.UsualAdjoint = State.UsualAdjoint > 0 ? Math.Sqrt(State.UsualAdjoint * latest) : latest;
+            validation.BackOff(State);
+        }
+
+        if (validation.IsDue(Iteration))
+        {
+            var score = _batches.Validate(State);
+            validation.Judge(State, Iteration, score);
+            if (Tuning.Env("DEBUG", 0) > 1) { Console.Error.WriteLine($"  {Iteration} {score} {validation.BackOffs}"); }
+        }
+
+        if (Iteration == Iterations && validation.BestIteration < Iterations)
+        {
+            State.ReturnTo(validation.BestWeights);
+            for (int refit = 1; refit <= ValueRefits; refit++)
+            {
+                _batches.Validate(State, draw: refit);
+                _batches.FitValue(State, 1.0 / refit);
+            }
         }
     }
 
-    private IterationReport Report(double value0, TimeSpan elapsed) => new()
+    private IterationReport Report(double value0)
     {
-        Iteration = Iteration,
-        Iterations = Iterations,
-        Loss = _batch[Total.Loss] / _batch.Finite,
-        Cost = _batch.MeanCost,
-        Value0 = value0,
-        LimitViolations = (int)_batch[Total.LimitViolations],
-        BarrierViolations = (int)_batch[Total.BarrierViolations],
-        NonFinite = (int)_batch[Total.NonFinite],
-        InfeasibleSteps = (long)_batch[Total.InfeasibleSteps],
-        TotalLimitViolations = (long)State.Audit[Total.LimitViolations],
-        Milliseconds = elapsed.TotalMilliseconds,
-    };
+        Tally batch = _batches.Last;
+        return new()
+        {
+            Iteration = Iteration + 1,
+            Iterations = Iterations,
+            Loss = batch[Total.Loss] / batch.Finite,
+            Cost = batch.MeanCost,
+            Value0 = value0,
+            LimitViolations = (int)batch[Total.LimitViolations],
+            BarrierViolations = (int)batch[Total.BarrierViolations],
+            NonFinite = (int)batch[Total.NonFinite],
+            InfeasibleSteps = (long)batch[Total.InfeasibleSteps],
+        };
+    }
 }

@@ -1,28 +1,28 @@
 using SafeFbsde.Audits;
+using SafeFbsde.Control;
 using SafeFbsde.Engines;
-using SafeFbsde.Network;
 
 namespace SafeFbsde.Training;
 
 /// <summary>Everything that carries over from one iteration to the next. A run resumed from it continues exactly.</summary>
-internal sealed class TrainerState(Problem problem, TrainingPlan plan, double[] weights) : Learner(weights, problem.Value.Count)
+internal sealed class TrainerState(Problem problem, TrainingSettings settings, double[] weights) : Learner(
+    weights,
+    problem.Value.Count,
+    settings.Planned ? new PlanLaw(problem.States, problem.Controls, problem.Steps) : ValueGradientLaw.Identity(problem.States))
 {
     /// <summary>The number of iterations done.</summary>
     public int Iteration { get; set; }
 
-    /// <summary>The start that waits, in a run with <see cref="Trials"/>.</summary>
-    public Learner? Rival { get; } = Trials.AreHeld(plan.Iterations) ? new([.. weights], problem.Value.Count) : null;
-
-    /// <summary>Set from the first batch, as is <see cref="Loss"/>.</summary>
-    public Scaling Scaling { get; set; } = Scaling.Identity(problem.States);
-
-    public LossWeights Loss { get; set; } = LossWeights.CostOnly;
-
     /// <summary>How many of the latest iterations in a row were mostly not finite.</summary>
     public int FailedIterations { get; set; }
 
-    /// <summary>Every training trajectory so far.</summary>
+    /// <summary>What the planner found; null before it has run, or when it found nothing.</summary>
+    public PlanSummary? Plan { get; set; }
+
+    public Validation? Validation { get; } = settings.Validated ? new(weights.Length, settings.Iterations) : null;
+
+    /// <summary>Every trajectory that a policy has run so far, in updates and in validation.</summary>
     public Tally Audit { get; } = new(new TallyLayout(problem));
 
-    public TrainingHistory History { get; } = new(problem, plan.Iterations);
+    public TrainingHistory History { get; } = new(problem, settings.Iterations);
 }

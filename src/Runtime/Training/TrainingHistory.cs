@@ -12,11 +12,11 @@ internal sealed class TrainingHistory
     private const int MostSamples = 24, MostCurvePoints = 4096;
 
     private readonly Trajectory _trajectory;
-    private readonly int _curveStride, _sampleStride;
+    private readonly int _iterations, _curveStride, _sampleStride;
 
     public TrainingHistory(Problem problem, int iterations)
     {
-        Grid = new PathGrid(problem);
+        (Grid, _iterations) = (new PathGrid(problem), iterations);
         _trajectory = new Trajectory(problem);
         (_curveStride, _sampleStride) = (Stride(iterations, MostCurvePoints), Stride(iterations, MostSamples));
         Curve = new CurvePoint[Stride(iterations, _curveStride)];
@@ -44,20 +44,24 @@ internal sealed class TrainingHistory
         return times.Length == 0 ? 0 : (times[(times.Length - 1) / 2] + times[times.Length / 2]) / 2;
     }
 
-    /// <summary>Call straight after the pass of an iteration (counted from 0), before its batch joins the total.</summary>
-    public void RecordPaths(int iteration, EngineSession session, Tally batch, Tally total)
+    /// <summary>Call straight after the pass of an iteration (counted from 0).</summary>
+    public void RecordSample(int iteration, EngineSession session)
     {
         if (iteration % _sampleStride == 0)
         {
             session.Trace(0, _trajectory);
             Grid.Copy(_trajectory, Samples[iteration / _sampleStride]);
         }
+    }
 
+    /// <summary>Call straight after a pass, before its batch joins the total.</summary>
+    public void RecordWorst(int iteration, EngineSession session, Tally batch, Tally total)
+    {
         if (batch.WorstScore < total.WorstScore)
         {
             session.Trace(batch.WorstNumber, _trajectory);
             Grid.Copy(_trajectory, Worst);
-            WorstIteration = iteration + 1;
+            WorstIteration = Math.Min(iteration + 1, _iterations);
         }
     }
 

@@ -24,10 +24,13 @@ public sealed record TrainingOptions
     /// <summary>The trajectories in each update.</summary>
     public int? Batch { get; init; }
 
-    /// <summary>Adam's rate at the start. It falls along half a cosine.</summary>
+    /// <summary>Adam's highest rate. After a short rise it falls along half a cosine.</summary>
     public double? LearningRate { get; init; }
 
-    /// <summary>The width of each LSTM layer.</summary>
+    /// <summary>The built-in network: memoryless by default, and the LSTM where there is no plan.</summary>
+    public NetworkKind? Network { get; init; }
+
+    /// <summary>The width of each hidden layer.</summary>
     public int? Hidden { get; init; }
 
     /// <summary>The trajectories on fresh noise that test the trained policy.</summary>

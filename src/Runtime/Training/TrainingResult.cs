@@ -5,39 +5,40 @@ namespace SafeFbsde;
 /// <summary>A trained policy, and what was measured while it trained and afterwards.</summary>
 public sealed partial class TrainingResult
 {
-    internal TrainingResult(SdeSystem system, string engine, TrainingPlan plan, TrainerState state, Policy policy, Audit test, TestPaths paths)
+    internal TrainingResult(SdeSystem system, string engine, TrainingSettings settings, TrainerState state, Policy policy, Audit test, TestPaths paths)
     {
-        (System, Engine, Plan, Policy, Test, TestPaths) = (system, engine, plan, policy, test, paths);
+        (System, Engine, Settings, Policy, Test, TestPaths) = (system, engine, settings, policy, test, paths);
         (History, Training, Loss) = (state.History, new Audit(state.Audit), state.Loss);
+        (Plan, Validation) = (state.Plan, state.Validation is { } validation ? new ValidationSummary(validation) : null);
         MillisecondsPerIteration = History.MedianMilliseconds();
     }
 
     /// <summary>A copy of the system, with the parameter values that it was trained at.</summary>
     public SdeSystem System { get; }
 
-    /// <summary>The trained network.</summary>
+    /// <summary>The trained policy.</summary>
     public Policy Policy { get; }
 
     /// <summary>The name of the engine.</summary>
     public string Engine { get; }
 
     /// <summary>What was minimised.</summary>
-    public Objective Objective => Plan.Objective;
+    public Objective Objective => Settings.Objective;
 
     /// <summary>The weights that the objective came to.</summary>
     public LossWeights Loss { get; }
 
     /// <summary>Whether the constraints were ignored.</summary>
-    public bool Unsafe => Plan.Unsafe;
+    public bool Unsafe => Settings.Unsafe;
 
     /// <summary>The seed of the initial weights and the noise.</summary>
-    public long Seed => Plan.Seed;
+    public long Seed => Settings.Seed;
 
     /// <summary>The number of iterations.</summary>
-    public int Iterations => Plan.Iterations;
+    public int Iterations => Settings.Iterations;
 
     /// <summary>The trajectories in each iteration.</summary>
-    public int Batch => Plan.Batch;
+    public int Batch => Settings.Batch;
 
     /// <summary>The median time of a whole iteration: noise, trajectories, gradient, audit and update.</summary>
     public double MillisecondsPerIteration { get; }
@@ -45,13 +46,19 @@ public sealed partial class TrainingResult
     /// <summary>The learned V(x0, 0), averaged over the starts: an estimate of the policy's cost.</summary>
     public double Value0 => Policy.ValueCoefficients[0];
 
-    /// <summary>The audit of every training trajectory.</summary>
+    /// <summary>The plan; null when the run had none, or the planner found none that stayed finite.</summary>
+    public PlanSummary? Plan { get; }
+
+    /// <summary>How the cost moved over the run; null when the last policy was kept, as under the paper's loss.</summary>
+    public ValidationSummary? Validation { get; }
+
+    /// <summary>The audit of every trajectory that the policy ran in training, those of validation included.</summary>
     public Audit Training { get; }
 
     /// <summary>The audit of the trained policy on fresh noise.</summary>
     public Audit Test { get; }
 
-    internal TrainingPlan Plan { get; }
+    internal TrainingSettings Settings { get; }
 
     internal TrainingHistory History { get; }
 

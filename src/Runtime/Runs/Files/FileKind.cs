@@ -5,9 +5,9 @@ namespace SafeFbsde.Runs;
 /// <param name="Version">The version that is written, and the newest that can be read.</param>
 internal sealed record FileKind(string Name, int Version)
 {
-    public static FileKind Policy { get; } = new("policy", 1);
+    public static FileKind Policy { get; } = new("policy", 2);
 
-    public static FileKind Checkpoint { get; } = new("checkpoint", 1);
+    public static FileKind Checkpoint { get; } = new("checkpoint", 2);
 
     public string Tag => $"safefbsde.{Name}";
 }

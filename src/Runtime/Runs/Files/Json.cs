@@ -30,6 +30,20 @@ internal static class Json
         json.WriteEndObject();
     }
 
+    /// <summary>An object, or null when there is no value.</summary>
+    public static void WriteObject<T>(this Utf8JsonWriter json, string name, T? value, Action<T> write)
+        where T : class
+    {
+        if (value is null)
+        {
+            json.WriteNull(name);
+        }
+        else
+        {
+            json.WriteObject(name, () => write(value));
+        }
+    }
+
     /// <summary>An array with an object for each item.</summary>
     public static void WriteObjects<T>(this Utf8JsonWriter json, string name, IEnumerable<T> items, Action<T> write)
     {

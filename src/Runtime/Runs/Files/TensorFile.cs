@@ -40,12 +40,15 @@ internal sealed class TensorFile
 
         _dataStart = sizeof(long) + (int)header;
         Parse("its header", () => ReadHeader(bytes.AsMemory(sizeof(long), (int)header)));
-        Verify(kind);
+        Version = Verify(kind);
     }
 
     public string Path { get; }
 
     public byte[] Bytes { get; }
+
+    /// <summary>The format version that it was written in.</summary>
+    public int Version { get; }
 
     /// <summary>The tensors, in the order of the header.</summary>
     public IEnumerable<string> Names => _tensors.Keys;
@@ -115,7 +118,7 @@ internal sealed class TensorFile
         return _tensors.Count;
     }
 
-    private void Verify(FileKind kind)
+    private int Verify(FileKind kind)
     {
         long expected = _dataStart + _tensors.Values.Select(entry => (long)entry.End).DefaultIfEmpty().Max();
         if (Bytes.Length < expected)
@@ -146,6 +149,8 @@ internal sealed class TensorFile
             throw new StorageException(
                 $"'{Path}' has a newer format (version {version}) than this release reads (up to {kind.Version}). Update SafeFbsde.");
         }
+
+        return version;
     }
 
     private sealed record Entry(string Type, int[] Shape, int Begin, int End)

@@ -9,7 +9,7 @@ internal static class Checkpoint
     {
         var file = new TensorWriter(FileKind.Checkpoint);
         run.Write(file);
-        StateFormat.Write(file, trainer.State, trainer.Layout);
+        StateFormat.Write(file, trainer.State, trainer.Network.Layout);
         return file.ToBytes();
     }
 
@@ -27,8 +27,8 @@ internal static class Checkpoint
 
     public static void Restore(TensorFile file, Trainer trainer)
     {
-        RequireNetwork(file, trainer.Layout);
-        StateFormat.Read(file, trainer.State, trainer.Layout);
+        RequireNetwork(file, trainer.Network.Layout);
+        StateFormat.Read(file, trainer.State, trainer.Network.Layout);
     }
 
     private static TensorFile? Find(string folder)

@@ -1,4 +1,5 @@
 using System.Globalization;
+using SafeFbsde.Control;
 using SafeFbsde.Network;
 
 namespace SafeFbsde.Runs;
@@ -9,7 +10,6 @@ internal static class PolicyFile
     /// <summary>Marks the tensors that are not the network's, whose names a user may choose.</summary>
     private const string Own = "safefbsde.";
 
-    private const string InputOffset = Own + "input_offset", InputScale = Own + "input_scale", OutputScale = Own + "output_scale";
     private const string Value = Own + "value_coefficients";
 
     public static byte[] Write(Policy policy)
@@ -17,16 +17,14 @@ internal static class PolicyFile
         var file = new TensorWriter(FileKind.Policy);
         new StoredModel(policy.ModelName, policy.ModelSource, policy.Parameters).Write(file);
         file.Text("unsafe", policy.Unsafe ? "true" : "false");
-        file.Text("hidden", policy.Layout.Hidden.ToString(CultureInfo.InvariantCulture));
-        foreach (WeightTensor tensor in policy.Layout.Tensors)
+        file.Text("network", policy.Network.Name);
+        file.Text("hidden", policy.Network.Hidden.ToString(CultureInfo.InvariantCulture));
+        foreach (WeightTensor tensor in policy.Network.Layout.Tensors)
         {
             file.Add<float>(tensor.Name, policy.Weights.AsSpan(tensor.Range), tensor.Shape);
         }
 
-        int states = policy.Scaling.InputOffset.Length;
-        file.Add<float>(InputOffset, policy.Scaling.InputOffset, states);
-        file.Add<float>(InputScale, policy.Scaling.InputScale, states);
-        file.Add<float>(OutputScale, policy.Scaling.OutputScale, states);
+        LawFormat.Move(Entries.To(file), Own, policy.Law);
         file.Add<double>(Value, policy.ValueCoefficients, policy.ValueCoefficients.Length);
         return file.ToBytes();
     }
@@ -35,24 +33,41 @@ internal static class PolicyFile
     {
         var file = new TensorFile(path, bytes, FileKind.Policy, "Copy it again, or resume its finished run, which writes it anew.");
         var model = StoredModel.Read(file);
-        int states = file.Count(InputOffset), hidden = file.Value("hidden", json => (int)json.GetUInt16());
-        WeightLayout layout = hidden > 0
-            ? WeightLayout.Lstm(states, hidden)
-            : new(file.Names.Where(name => !name.StartsWith(Own, StringComparison.Ordinal)).Select(name => (name, file.Shape(name))));
+        var entries = Entries.From(file, requireFinite: true);
+        ControlLaw law = LawFormat.Create(file, Own);
+        LawFormat.Move(entries, Own, law);
+        NetworkDescription network = ReadNetwork(file, law);
+        float[] weights = new float[network.Layout.Length];
+        foreach (WeightTensor tensor in network.Layout.Tensors)
+        {
+            entries.Tensor(tensor.Name, weights.AsSpan(tensor.Range), tensor.Shape);
+        }
+
         return new Policy
         {
             ModelName = model.Name,
             ModelSource = model.Source,
             Parameters = model.Parameters,
             Unsafe = file.Value("unsafe", json => json.GetBoolean()),
-            Layout = layout,
-            Weights = [.. layout.Tensors.SelectMany(tensor => Finite(tensor.Name, tensor.Shape))],
-            Scaling = new Scaling(Finite(InputOffset, states), Finite(InputScale, states), Finite(OutputScale, states)),
+            Network = network,
+            Weights = weights,
+            Law = law,
             ValueCoefficients = [.. file.Tensor<double>(Value, file.Count(Value))],
         };
+    }
 
-        float[] Finite(string name, params int[] shape) => file.Tensor<float>(name, shape).ToArray() is var values && values.All(float.IsFinite)
-            ? values
-            : throw file.Fault($"is corrupt: its tensor '{name}' has a number that is not finite");
+    private static NetworkDescription ReadNetwork(TensorFile file, ControlLaw law)
+    {
+        // Version 1 names no network, and gives a user's own the width 0.
+        int hidden = file.Value("hidden", json => (int)json.GetUInt16());
+        string name = file.Version > 1 ? file.Text("network") : hidden > 0 ? "lstm" : CustomNetwork.Custom;
+        if (name == CustomNetwork.Custom)
+        {
+            IEnumerable<string> tensors = file.Names.Where(tensor => !tensor.StartsWith(Own, StringComparison.Ordinal));
+            return new CustomNetwork(law.Inputs, new(tensors.Select(tensor => (tensor, file.Shape(tensor)))));
+        }
+
+        NetworkKind kind = NetworkDescription.KindOf(name) ?? throw file.Fault($"is corrupt: its network '{name}' is unknown");
+        return NetworkDescription.Of(kind, law.Inputs, hidden, law.Outputs);
     }
 }

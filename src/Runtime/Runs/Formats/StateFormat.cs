@@ -45,16 +45,14 @@ internal static class StateFormat
     {
         state.Iteration = (int)file.Number("iteration", state.Iteration);
         state.FailedIterations = (int)file.Number("failed_iterations", state.FailedIterations);
-        MoveLearner(file, "", state, layout);
-        if (state.Rival is { } rival)
+        MoveLearner(file, state, layout);
+        LawFormat.Move(file, "scaling.", state.Law);
+        if (state.Validation is { } validation)
         {
-            MoveLearner(file, "rival.", rival, layout);
-            (state.TrialLoss, rival.TrialLoss) = (file.Number("trial_loss", state.TrialLoss), file.Number("rival.trial_loss", rival.TrialLoss));
+            MoveValidation(file, validation, layout);
+            state.Plan = MovePlan(file, state.Plan, state.History.Grid);
         }
 
-        file.Vector<float>("scaling.input_offset", state.Scaling.InputOffset);
-        file.Vector<float>("scaling.input_scale", state.Scaling.InputScale);
-        file.Vector<float>("scaling.output_scale", state.Scaling.OutputScale);
         state.Loss = new LossWeights
         {
             A = file.Number("loss.a", state.Loss.A),
@@ -68,19 +66,51 @@ internal static class StateFormat
         MovePaths(file, state.History);
     }
 
-    private static void MoveLearner(Entries file, string prefix, Learner learner, WeightLayout layout)
+    private static void MoveLearner(Entries file, Learner learner, WeightLayout layout)
     {
-        learner.UsualAdjoint = file.Number(prefix + "usual_adjoint", learner.UsualAdjoint);
-        learner.Updates = (int)file.Number(prefix + "adam.updates", learner.Updates);
-        learner.GradientNorm = file.Number(prefix + "adam.gradient_norm", learner.GradientNorm);
+        learner.UsualAdjoint = file.Number("usual_adjoint", learner.UsualAdjoint);
+        learner.Updates = (int)file.Number("adam.updates", learner.Updates);
+        learner.GradientNorm = file.Number("adam.gradient_norm", learner.GradientNorm);
         foreach (WeightTensor tensor in layout.Tensors)
         {
-            file.Tensor(prefix + Weights + tensor.Name, learner.Weights.AsSpan(tensor.Range), tensor.Shape);
-            file.Tensor(prefix + "adam.mean." + tensor.Name, learner.GradientMean.AsSpan(tensor.Range), tensor.Shape);
-            file.Tensor(prefix + "adam.square." + tensor.Name, learner.GradientSquare.AsSpan(tensor.Range), tensor.Shape);
+            file.Tensor(Weights + tensor.Name, learner.Weights.AsSpan(tensor.Range), tensor.Shape);
+            file.Tensor("adam.mean." + tensor.Name, learner.GradientMean.AsSpan(tensor.Range), tensor.Shape);
+            file.Tensor("adam.square." + tensor.Name, learner.GradientSquare.AsSpan(tensor.Range), tensor.Shape);
         }
 
-        file.Vector<double>(prefix + "value_coefficients", learner.ValueCoefficients);
+        file.Vector<double>("value_coefficients", learner.ValueCoefficients);
+    }
+
+    private static void MoveValidation(Entries file, Validation validation, WeightLayout layout)
+    {
+        validation.Best = new Score(file.Number("best.failures", validation.Best.Failures), file.Number("best.cost", validation.Best.Cost));
+        validation.BestIteration = (int)file.Number("best.iteration", validation.BestIteration);
+        validation.Stake = file.Number("validation.stake", validation.Stake);
+        validation.BackOffs = (int)file.Number("validation.back_offs", validation.BackOffs);
+        file.Vector<double>("validation.best_costs", validation.BestCosts);
+        foreach (WeightTensor tensor in layout.Tensors)
+        {
+            file.Tensor("best." + Weights + tensor.Name, validation.BestWeights.AsSpan(tensor.Range), tensor.Shape);
+        }
+    }
+
+    private static PlanSummary? MovePlan(Entries file, PlanSummary? plan, PathGrid grid)
+    {
+        if (!file.Flag("plan.found", plan is not null))
+        {
+            return null;
+        }
+
+        plan ??= new PlanSummary { Path = new float[grid.Length] };
+        file.Tensor<float>("paths.plan", plan.Path, grid.Points, grid.Columns);
+        return new PlanSummary
+        {
+            Cost = file.Number("plan.cost", plan.Cost),
+            ExpectedCost = file.Number("plan.expected_cost", plan.ExpectedCost),
+            Feasible = file.Flag("plan.feasible", plan.Feasible),
+            Followed = file.Flag("plan.followed", plan.Followed),
+            Path = plan.Path,
+        };
     }
 
     private static void MoveAudit(Entries file, Tally tally)

@@ -5,10 +5,10 @@ namespace SafeFbsde.Runs;
 
 /// <summary>What a checkpoint says of its run: all that is needed to make the same trainer again.</summary>
 /// <param name="Model">The model's text and parameter values.</param>
-/// <param name="Plan">The choices that shape the result.</param>
+/// <param name="Settings">The choices that shape the result.</param>
 /// <param name="TestTrajectories">The size of the final test.</param>
 /// <param name="Engines">The engines that have trained it, in turn.</param>
-internal sealed record StoredRun(StoredModel Model, TrainingPlan Plan, int TestTrajectories, IReadOnlyList<string> Engines)
+internal sealed record StoredRun(StoredModel Model, TrainingSettings Settings, int TestTrajectories, IReadOnlyList<string> Engines)
 {
     /// <summary>The name of the engine that trained it last.</summary>
     public string Engine => Engines[^1];
@@ -22,33 +22,34 @@ internal sealed record StoredRun(StoredModel Model, TrainingPlan Plan, int TestT
 
     public static StoredRun Read(TensorFile file) => new(
         StoredModel.Read(file),
-        file.Value("plan", PlanJson.Read),
+        file.Value("plan", SettingsJson.Read),
         file.Value("testTrajectories", json => json.GetInt32()),
         file.Text("engines").Split(','));
 
     public void Write(TensorWriter file)
     {
         Model.Write(file);
-        file.Text("plan", Json.Object(json => PlanJson.Write(json, Plan)));
+        file.Text("plan", Json.Object(json => SettingsJson.Write(json, Settings)));
         file.Text("testTrajectories", TestTrajectories.ToString(CultureInfo.InvariantCulture));
         file.Text("engines", string.Join(',', Engines));
     }
 
-    /// <summary>The stored plan, with the given engine, threads and cluster.</summary>
+    /// <summary>The stored settings, with the given engine, threads and cluster.</summary>
     /// <exception cref="ArgumentException">An option is neither at its default nor what the run began with.</exception>
     public TrainingOptions Continue(TrainingOptions given, string folder)
     {
         var unset = new TrainingOptions();
         return given with
         {
-            Objective = Keep(nameof(given.Objective), options => options.Objective, Plan.Objective),
-            Loss = Keep(nameof(given.Loss), options => options.Loss, Plan.Loss),
-            Unsafe = Keep(nameof(given.Unsafe), options => options.Unsafe, Plan.Unsafe),
-            Seed = Keep(nameof(given.Seed), options => options.Seed, Plan.Seed),
-            Iterations = Keep(nameof(given.Iterations), options => options.Iterations, Plan.Iterations),
-            Batch = Keep(nameof(given.Batch), options => options.Batch, Plan.Batch),
-            LearningRate = Keep(nameof(given.LearningRate), options => options.LearningRate, Plan.LearningRate),
-            Hidden = Keep(nameof(given.Hidden), options => options.Hidden, Plan.Hidden),
+            Objective = Keep(nameof(given.Objective), options => options.Objective, Settings.Objective),
+            Loss = Keep(nameof(given.Loss), options => options.Loss, Settings.Loss),
+            Unsafe = Keep(nameof(given.Unsafe), options => options.Unsafe, Settings.Unsafe),
+            Seed = Keep(nameof(given.Seed), options => options.Seed, Settings.Seed),
+            Iterations = Keep(nameof(given.Iterations), options => options.Iterations, Settings.Iterations),
+            Batch = Keep(nameof(given.Batch), options => options.Batch, Settings.Batch),
+            LearningRate = Keep(nameof(given.LearningRate), options => options.LearningRate, Settings.LearningRate),
+            Network = Keep(nameof(given.Network), options => options.Network, Settings.Network),
+            Hidden = Keep(nameof(given.Hidden), options => options.Hidden, Settings.Hidden),
             TestTrajectories = Keep(nameof(given.TestTrajectories), options => options.TestTrajectories, TestTrajectories),
         };
 
@@ -62,7 +63,7 @@ internal sealed record StoredRun(StoredModel Model, TrainingPlan Plan, int TestT
     private static string Show(object? value) => value switch
     {
         null => "null",
-        LossWeights loss => Json.Object(json => PlanJson.Write(json, "loss", loss)),
+        LossWeights loss => Json.Object(json => SettingsJson.Write(json, "loss", loss)),
         _ => string.Create(CultureInfo.InvariantCulture, $"{value}"),
     };
 }

@@ -5,16 +5,18 @@ namespace SafeFbsde.Runs;
 /// <summary>The format of <c>summary.json</c>, and of an audit on its own.</summary>
 internal static class Summary
 {
-    private const int FormatVersion = 1;
+    private const int FormatVersion = 2;
 
     public static string Of(Audit audit) => Json.Object(json => WriteAudit(json, audit), indented: true);
 
     public static string Of(TrainingResult result) => Json.Object(
         json =>
         {
-            var run = new StoredRun(StoredModel.Of(result.System), result.Plan, (int)result.Test.Trajectories, result.Engines ?? [result.Engine]);
+            var run = new StoredRun(StoredModel.Of(result.System), result.Settings, (int)result.Test.Trajectories, result.Engines ?? [result.Engine]);
             WriteRun(json, "finished", run, result.Loss, result.MillisecondsPerIteration);
             json.WriteReal("value0", result.Value0);
+            json.WriteObject("plan", result.Plan, plan => WritePlan(json, plan));
+            json.WriteObject("validation", result.Validation, validation => WriteValidation(json, validation));
             json.WriteObject("training", () => WriteAudit(json, result.Training));
             json.WriteObject("test", () => WriteAudit(json, result.Test));
         },
@@ -29,14 +31,7 @@ internal static class Summary
             json.WriteNumber("iterationsDone", trainer.Iteration);
             json.WriteNull("value0");
             json.WriteObject("training", () => WriteAudit(json, new Audit(trainer.State.Audit)));
-            if (test is null)
-            {
-                json.WriteNull("test");
-            }
-            else
-            {
-                json.WriteObject("test", () => WriteAudit(json, test));
-            }
+            json.WriteObject("test", test, audit => WriteAudit(json, audit));
         },
         indented: true);
 
@@ -54,9 +49,27 @@ internal static class Summary
         }
 
         json.WriteEndArray();
-        PlanJson.Write(json, run.Plan);
-        PlanJson.Write(json, "loss", loss);
+        SettingsJson.Write(json, run.Settings);
+        SettingsJson.Write(json, "loss", loss);
         json.WriteReal("millisecondsPerIteration", milliseconds);
+    }
+
+    private static void WritePlan(Utf8JsonWriter json, PlanSummary plan)
+    {
+        json.WriteReal("cost", plan.Cost);
+        json.WriteBoolean("feasible", plan.Feasible);
+        json.WriteReal("expectedCost", plan.ExpectedCost);
+        json.WriteBoolean("followed", plan.Followed);
+    }
+
+    private static void WriteValidation(Utf8JsonWriter json, ValidationSummary validation)
+    {
+        json.WriteReal("firstCost", validation.FirstCost);
+        json.WriteReal("bestCost", validation.BestCost);
+        json.WriteNumber("bestIteration", validation.BestIteration);
+        json.WriteNumber("backOffs", validation.BackOffs);
+        json.WriteBoolean("improved", validation.Improved);
+        json.WriteBoolean("stillImproving", validation.StillImproving);
     }
 
     private static void WriteAudit(Utf8JsonWriter json, Audit audit)

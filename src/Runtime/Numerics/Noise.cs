@@ -11,6 +11,9 @@ internal enum NoiseUse
     Test,
     Weights,
     Check,
+    Planning,
+    Validation,
+    Trial,
 }
 
 /// <summary>

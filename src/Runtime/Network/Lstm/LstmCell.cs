@@ -9,8 +9,6 @@ namespace SafeFbsde.Network;
 internal static unsafe class LstmCell<T>
     where T : struct, ISimd<T>
 {
-    private const float Log2E = 1.44269504f;
-
     /// <summary>Replaces the gates' inputs by their values, and writes c and tanh(c) side by side in <paramref name="cell"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static void Forward(Matrix gates, Matrix previousCell, Matrix cell, Matrix h, Matrix hCopy, int rows, int width)
@@ -61,22 +59,6 @@ internal static unsafe class LstmCell<T>
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static T Sigmoid(T x)
-    {
-        (T power, T fraction) = Exp2(x * T.Of(-Log2E));
-        return T.Of(1) / T.MultiplyAdd(power, fraction, power + T.Of(1));
-    }
-
-    /// <summary>(e^2x - 1)/(e^2x + 1), with the subtraction done first so that small x keeps its digits.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static T Tanh(T x)
-    {
-        (T power, T fraction) = Exp2(x * T.Of(2 * Log2E));
-        T lessOne = T.MultiplyAdd(power, fraction, power - T.Of(1));
-        return lessOne / (lessOne + T.Of(2));
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static void Output(Matrix outputGate, Matrix cell, Matrix h, Matrix hCopy, int rows, int width)
     {
@@ -94,18 +76,9 @@ internal static unsafe class LstmCell<T>
         }
     }
 
-    /// <summary>2^x = power (1 + fraction), to 1e-7.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (T Power, T Fraction) Exp2(T x)
-    {
-        // Adding 1.5 × 2^23 rounds to a whole number, and leaves it in the low bits with the exponent's bias of 127.
-        T rounder = T.Of(12583039f);
-        x = T.Clamp(x, T.Of(-30), T.Of(30));
-        T shifted = x + rounder, r = x - (shifted - rounder);
-        T series = T.MultiplyAdd(r, T.Of(0.00132647267f), T.Of(0.00967151247f));
-        series = T.MultiplyAdd(series, r, T.Of(0.0555073374f));
-        series = T.MultiplyAdd(series, r, T.Of(0.240222421f));
-        series = T.MultiplyAdd(series, r, T.Of(0.693146978f));
-        return (T.LowBitsAsExponent(shifted), series * r);
-    }
+    private static T Sigmoid(T x) => Activations<T>.Sigmoid(x);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Tanh(T x) => Activations<T>.Tanh(x);
 }

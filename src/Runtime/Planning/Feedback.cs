@@ -1,0 +1,143 @@
+using SafeFbsde.Control;
+using SafeFbsde.Engines;
+using SafeFbsde.Numerics;
+
+namespace SafeFbsde.Planning;
+
+/// <summary>Turns plans into laws that a policy can follow.</summary>
+internal sealed class Feedback
+{
+    /// <summary>Where a control has less than about the root of this share of its usual effect, its lift fades out.</summary>
+    private const double LiftDamping = 1e-2;
+
+    private readonly Problem _problem;
+    private readonly StepModel _model;
+    private readonly RiccatiSweep _sweep;
+    private readonly int _n, _m;
+
+    public Feedback(Problem problem)
+    {
+        (_problem, _model, _n, _m) = (problem, new StepModel(problem), problem.States, problem.Controls);
+        _sweep = new RiccatiSweep(problem, _model);
+    }
+
+    /// <summary>A law with no feedback.</summary>
+    public PlanLaw OpenLoop(PlanPath path)
+    {
+        var law = new PlanLaw(_n, _m, _problem.Steps);
+        for (int step = 0; step <= _problem.Steps; step++)
+        {
+            path.State(step).CopyTo(law.Path.Row(step, _n));
+            if (step < _problem.Steps)
+            {
+                path.Control(step).CopyTo(law.Controls.Row(step, _m));
+            }
+        }
+
+        return law;
+    }
+
+    /// <summary>The plan with its LQ gains, which leave out the rows' penalties: the filter keeps those. Null if they are not finite.</summary>
+    public PlanLaw? ClosedLoop(Plan plan, Bounds bounds, double controlWeight)
+    {
+        PlanLaw law = OpenLoop(plan.Path);
+        if (!_sweep.Run(plan.Path, new SweepOptions(bounds, ControlWeight: controlWeight)))
+        {
+            return null;
+        }
+
+        Narrow(plan.Costates, law.Costates);
+        for (int step = 0; step < _problem.Steps; step++)
+        {
+            Narrow(_sweep.Gain(step), law.Gains.AsSpan(step * _m * _n));
+        }
+
+        return Array.TrueForAll(law.Gains, float.IsFinite) && Array.TrueForAll(law.Costates, float.IsFinite) ? law : null;
+    }
+
+    /// <summary>What the LQ model about a path says, with no limits.</summary>
+    /// <returns>
+    /// What the noise and the spread of the starts add to the cost; and the cost's Hessian in a change of the controls that is
+    /// held throughout, under feedback.
+    /// </returns>
+    public (double NoiseCost, double[] Curvature) Analyse(PlanPath path)
+    {
+        double[] curvature = new double[_m * _m], sigma = new double[_n * _problem.Noises];
+        double noiseCost = 0;
+        bool swept = _sweep.Run(path, new SweepOptions(Bounds.Ignored), (step, nextHessian, hessian) =>
+        {
+            _model.Terms.Diffusion(_model.Time(step), path.State(step), sigma);
+            for (int i = 0; i < nextHessian.Length; i++)
+            {
+                double covariance = Dense.Dot(sigma.Row(i / _n, _problem.Noises), sigma.Row(i % _n, _problem.Noises));
+                noiseCost += nextHessian[i] * covariance * _problem.StepSize / 2;
+            }
+
+            for (int j = 0; j < _m; j++)
+            {
+                Dense.AddScaled(1, hessian.Row(_n + j, _n + _m)[_n..], curvature.Row(j, _m));
+            }
+        });
+        foreach (int i in _problem.Start.Random)
+        {
+            double variance = Math.Pow(_problem.Start.Spread[i], 2) / (_problem.Start.Kinds[i] == StartKind.Uniform ? 3 : 1);
+            noiseCost += _sweep.StartHessian[i * (_n + 1)] * variance / 2;
+        }
+
+        return swept && Array.TrueForAll(curvature, double.IsFinite)
+            ? (noiseCost, curvature)
+            : (double.NaN, Array.ConvertAll(_problem.Qp.R, weight => weight * _problem.Steps * _problem.StepSize));
+    }
+
+    /// <summary>Sets each step's lift to D G (G' D G)⁻¹, which changes Vx least in the law's units D, and G' Vx as asked.</summary>
+    public void SetLifts(PlanLaw law)
+    {
+        double[] actuation = new double[_n * _m], scaled = new double[_m * _n], gram = new double[_m * _m], usual = new double[_m];
+        void Load(int step)
+        {
+            _model.Terms.Actuation(_model.Time(step), law.Path.Row(step, _n), actuation);
+            Array.Clear(gram);
+            for (int i = 0; i < actuation.Length; i++)
+            {
+                (int state, int control) = Math.DivRem(i, _m);
+                double entry = scaled[(control * _n) + state] = actuation[i] * Math.Pow(law.InputScale[state], 2);
+                Dense.AddScaled(entry, actuation.Row(state, _m), gram.Row(control, _m));
+            }
+        }
+
+        for (int step = 0; step < _problem.Steps; step++)
+        {
+            Load(step);
+            for (int j = 0; j < _m; j++)
+            {
+                usual[j] += gram[j * (_m + 1)] / _problem.Steps;
+            }
+        }
+
+        for (int step = 0; step < _problem.Steps; step++)
+        {
+            Load(step);
+            for (int j = 0; j < _m; j++)
+            {
+                gram[j * (_m + 1)] = usual[j] > 0 ? Math.Max(gram[j * (_m + 1)] * (1 + 1e-9), LiftDamping * usual[j]) : 1;
+            }
+
+            if (Dense.Cholesky(gram, _m))
+            {
+                Dense.Solve(gram, _m, scaled, _n);
+                for (int i = 0; i < actuation.Length; i++)
+                {
+                    law.Lifts[(step * actuation.Length) + i] = (float)scaled[(i % _m * _n) + (i / _m)];
+                }
+            }
+        }
+    }
+
+    private static void Narrow(ReadOnlySpan<double> source, Span<float> target)
+    {
+        for (int i = 0; i < source.Length; i++)
+        {
+            target[i] = (float)source[i];
+        }
+    }
+}

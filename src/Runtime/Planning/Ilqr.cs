@@ -1,0 +1,126 @@
+using System.Runtime.CompilerServices;
+using SafeFbsde.Engines;
+using SafeFbsde.Numerics;
+
+namespace SafeFbsde.Planning;
+
+/// <summary>A local optimum of the noise-free problem.</summary>
+/// <param name="Path">Its states and controls.</param>
+/// <param name="Costates">[steps, states]: the value's gradient after each step.</param>
+/// <param name="Violation">The most by which it breaks a row of the filter, as a share of that row's usual slack.</param>
+internal sealed record Plan(PlanPath Path, double[] Costates, double Violation)
+{
+    public double Cost => Path.Cost;
+
+    public bool IsFeasible => Violation < 2e-3;
+}
+
+/// <summary>
+/// Iterative LQR, with the control limits inside the backward pass (Tassa, Mansard and Todorov, 2014) and an augmented Lagrangian
+/// for the filter's rows. Each thread needs its own.
+/// </summary>
+internal sealed class Ilqr
+{
+    private const int MostRounds = 14, MostSweepsARound = 60;
+    private const double CostTolerance = 1e-6, RowTolerance = 1e-4, LeastDamping = 1e-3, MostDamping = 1e8;
+
+    private static readonly double[] StepShares = [1, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001];
+
+    private readonly Problem _problem;
+    private readonly StepModel _model;
+    private readonly double[] _error;
+
+    public Ilqr(Problem problem)
+    {
+        (_problem, _model, _error) = (problem, new StepModel(problem), new double[problem.States]);
+        Sweep = new RiccatiSweep(problem, _model);
+    }
+
+    public RiccatiSweep Sweep { get; }
+
+    /// <summary>The sweeps that <see cref="Solve"/> may still make.</summary>
+    public int Budget { get; set; }
+
+    /// <summary>Runs the last sweep's law about a path: u = path + share × change + feedback × gain (x - path).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public PlanPath Follow(PlanPath path, double share, double feedback, PlanPath result)
+    {
+        result.Cost = 0;
+        _problem.Start.Mean.CopyTo(result.State(0));
+        for (int step = 0; step < _problem.Steps; step++)
+        {
+            result.State(step).CopyTo(_error);
+            Dense.AddScaled(-1, path.State(step), _error);
+            Span<double> u = result.Control(step), planned = path.Control(step), change = Sweep.Change(step), gain = Sweep.Gain(step);
+            for (int j = 0; j < u.Length; j++)
+            {
+                double wanted = planned[j] + (share * change[j]) + (feedback * Dense.Dot(_error, gain[(j * _error.Length)..]));
+                u[j] = Math.Min(Math.Max(wanted, _problem.Qp.Lower[j]), _problem.Qp.Upper[j]);
+            }
+
+            _model.Slack(step, result.Point(step), result.Slack(step));
+            result.Cost += _model.Advance(step, result.Point(step), result.State(step + 1));
+        }
+
+        result.Cost += _model.TerminalCost(result.State(_problem.Steps));
+        foreach (double value in result.State(_problem.Steps))
+        {
+            result.Cost = Math.Abs(value) < Pass.Overflow ? result.Cost : double.NaN;
+        }
+
+        return result;
+    }
+
+    /// <summary>Improves a path that obeys the dynamics, and may overwrite it.</summary>
+    /// <param name="path">The first guess.</param>
+    /// <param name="stake">The size of the cost that there is to gain.</param>
+    /// <param name="cancellation">Stops between sweeps, with the plan as it stands.</param>
+    public Plan Solve(PlanPath path, double stake, CancellationToken cancellation)
+    {
+        var rows = new Lagrangian(_problem, path, stake);
+        for (int round = 1; ; round++)
+        {
+            // A small budget must still leave sweeps for the later rounds, which bring the path inside the rows.
+            int sweeps = path.Slacks.Length == 0 ? Budget : Math.Min(MostSweepsARound, Math.Max(2, Budget / 5));
+            path = Descend(path, rows, sweeps, cancellation);
+            if (round == MostRounds || Budget <= 0 || rows.Error(path) < RowTolerance || cancellation.IsCancellationRequested)
+            {
+                double[] costates = [.. Enumerable.Range(0, _problem.Steps).SelectMany(step => Sweep.Costate(step).ToArray())];
+                return new Plan(path, costates, rows.Violation(path));
+            }
+
+            rows.Tighten(path);
+        }
+    }
+
+    private PlanPath Descend(PlanPath path, Lagrangian rows, int sweeps, CancellationToken cancellation)
+    {
+        var trial = new PlanPath(_problem);
+        double merit = rows.Merit(path), damping = 0;
+        for (; sweeps > 0 && damping < MostDamping && !cancellation.IsCancellationRequested; sweeps--)
+        {
+            Budget--;
+            double share = Sweep.Run(path, new SweepOptions(Bounds.Solved, rows, damping)) ? Search(path, rows, merit, trial) : 0;
+            if (share == 0)
+            {
+                damping = Math.Max(LeastDamping, damping) * 30;
+                continue;
+            }
+
+            double gain = merit - rows.Merit(trial);
+            (path, trial, merit) = (trial, path, merit - gain);
+            if (gain <= CostTolerance * share * Math.Abs(merit))
+            {
+                break;
+            }
+
+            damping = share < 0.1 ? Math.Max(LeastDamping, damping * 3) : share == 1 ? damping / 10 : damping;
+        }
+
+        return path;
+    }
+
+    /// <returns>The largest share of the change that does not raise the merit, with its path in the trial; or 0.</returns>
+    private double Search(PlanPath path, Lagrangian rows, double merit, PlanPath trial) =>
+        Array.Find(StepShares, share => rows.Merit(Follow(path, share, 1, trial)) <= merit + (1e-12 * Math.Abs(merit)));
+}

@@ -1,0 +1,165 @@
+using SafeFbsde.Engines;
+using SafeFbsde.Numerics;
+
+namespace SafeFbsde.Planning;
+
+/// <summary>
+/// Solves the noise-free problem from the mean start, from several first guesses, since a symmetric start is a saddle and most
+/// routes are local optima. The result depends on neither the seed nor the threads.
+/// </summary>
+internal sealed class Planner
+{
+    /// <summary>The multiplications that all the sweeps may take together, as <see cref="SweepWork"/> counts them: a few seconds.</summary>
+    private const double MostWork = 1e10;
+
+    /// <summary>With fewer sweeps than this to spend, the problem is too large to plan.</summary>
+    private const int FewestSweeps = 12;
+
+    private const int MostSweepsAGuess = 400, GuessesARound = 4, MostRounds = 4;
+
+    /// <summary>Plans whose costs differ by less than this share are taken to be the same.</summary>
+    private const double Sameness = 2e-3;
+
+    private readonly Problem _problem;
+    private readonly PlanPath _still;
+
+    public Planner(Problem problem) => (_problem, _still) = (problem, PlanPath.HeldStill(problem, IdleControl(problem)));
+
+    /// <summary>The mean start, held still under the control that costs least there.</summary>
+    public PlanPath Still => _still;
+
+    /// <summary>Why a plan cannot help, or null if it can.</summary>
+    public static string? Obstacle(ModelInfo info) =>
+        info.Controls.Count == 0 ? "the model has no control"
+        : MostWork / SweepWork(info) < FewestSweeps ? "the model has too many states and steps to plan in reasonable time"
+        : null;
+
+    /// <summary>The different plans that were found, best first. There are none if no guess stayed finite.</summary>
+    public List<Plan> Solve(int threads, CancellationToken cancellation)
+    {
+        int budget = (int)Math.Min(MostWork / SweepWork(_problem.Info), int.MaxValue);
+        int allowance = Math.Min(MostSweepsAGuess, Math.Max(FewestSweeps, budget / (1 + GuessesARound)));
+        var first = new Ilqr(_problem) { Budget = allowance };
+        List<Plan> plans = [.. Solve(first, Regulated(first), cancellation)];
+        budget -= allowance - first.Budget;
+
+        var options = new ParallelOptions { MaxDegreeOfParallelism = threads };
+        for (int round = 0; round < MostRounds && budget >= GuessesARound * allowance; round++)
+        {
+            Plan? best = Rank(plans).FirstOrDefault();
+            var found = new (Plan[] Plans, int Sweeps)[GuessesARound];
+            Parallel.For(0, GuessesARound, options, i =>
+            {
+                var ilqr = new Ilqr(_problem) { Budget = allowance };
+                found[i] = (Solve(ilqr, Disturbed(ilqr, best?.Path, (round * GuessesARound) + i), cancellation), allowance - ilqr.Budget);
+            });
+            plans.AddRange(found.SelectMany(guess => guess.Plans));
+            budget -= found.Sum(guess => guess.Sweeps);
+
+            // Guesses that all end alike leave little hope of another.
+            if (best is not null && plans.TrueForAll(plan => AreSame(plan, best)))
+            {
+                break;
+            }
+        }
+
+        return Rank(plans);
+    }
+
+    private static double SweepWork(ModelInfo info)
+    {
+        double states = info.States.Count, controls = info.Controls.Count, size = states + controls;
+        return info.Steps * ((controls * size * size) + (20 * size * size) + (50 * info.Constraints.Count) + 2000);
+    }
+
+    private static double[] IdleControl(Problem problem)
+    {
+        var solver = new Qp.QpSolver(Qp.QpStructure.Of(problem.Info, problem.Model.CreateScalarTerms(), constrained: false));
+        problem.Model.CreateScalarTerms().LinearTerm(0, problem.Start.Mean, new double[problem.States], solver.Q);
+        solver.Solve();
+        return solver.U;
+    }
+
+    private static bool AreSame(Plan a, Plan b) =>
+        a.IsFeasible == b.IsFeasible && Math.Abs(a.Cost - b.Cost) <= (Sameness * Math.Abs(b.Cost)) + 1e-12;
+
+    private static List<Plan> Rank(List<Plan> plans)
+    {
+        List<Plan> ranked = [];
+        foreach (Plan plan in plans.OrderBy(plan => plan.IsFeasible ? 0 : plan.Violation).ThenBy(plan => plan.Cost))
+        {
+            ranked.AddRange(ranked.Exists(other => AreSame(plan, other)) ? [] : [plan]);
+        }
+
+        return ranked;
+    }
+
+    private Plan[] Solve(Ilqr ilqr, PlanPath? guess, CancellationToken cancellation) =>
+        guess is not null && ilqr.Solve(guess, Stake(guess), cancellation) is { Violation: >= 0 } plan ? [plan] : [];
+
+    /// <summary>The cost's own size, plus what the controls can do to it directly.</summary>
+    private double Stake(PlanPath path)
+    {
+        var model = new StepModel(_problem);
+        double[] gradient = new double[_problem.States + _problem.Controls];
+        double stake = Math.Abs(path.Cost);
+        for (int step = 0; step < _problem.Steps; step++)
+        {
+            model.CostGradient(step, path.Point(step), gradient);
+            for (int j = 0; j < _problem.Controls; j++)
+            {
+                stake += double.IsFinite(Range(j)) ? Math.Abs(gradient[_problem.States + j]) * Range(j) : 0;
+            }
+        }
+
+        return stake > 0 ? stake : 1;
+    }
+
+    private double Range(int control) => _problem.Qp.Upper[control] - _problem.Qp.Lower[control];
+
+    /// <summary>The first guess: the LQ regulator of the start, at whichever strength costs least.</summary>
+    private PlanPath? Regulated(Ilqr ilqr)
+    {
+        bool swept = ilqr.Sweep.Run(_still, new SweepOptions(Bounds.Solved));
+        (double Share, double Feedback)[] strengths = swept ? [(1, 1), (0.3, 1), (0, 1), (0, 0)] : [(0, 0)];
+        return strengths.Select(strength => ilqr.Follow(_still, strength.Share, strength.Feedback, new PlanPath(_problem)))
+            .Where(path => double.IsFinite(path.Cost)).MinBy(path => path.Cost);
+    }
+
+    /// <summary>
+    /// A later guess: a wave on each control. Even guesses add it to the best plan under that plan's feedback, to break a symmetry.
+    /// Odd ones run it alone, to find another route.
+    /// </summary>
+    private PlanPath? Disturbed(Ilqr ilqr, PlanPath? best, int number)
+    {
+        bool isFresh = best is null || number % 2 == 1;
+        PlanPath centre = isFresh ? _still : best!;
+        bool swept = ilqr.Sweep.Run(centre, new SweepOptions(Bounds.Ignored));
+        var noise = new Noise(number, NoiseUse.Planning, 0);
+        for (int j = 0; j < _problem.Controls; j++)
+        {
+            double cycles = Math.Pow(2, 0.5 + (1.5 * noise.Uniform(3 * j))), phase = Math.PI * noise.Uniform((3 * j) + 1);
+            double amplitude = Amplitude(j, best) * Math.Pow(2, noise.Uniform((3 * j) + 2) - 0.5);
+            double idle = _still.Control(0)[j], shift = isFresh && double.IsFinite(Range(j)) ? _problem.Qp.Lower[j] + (Range(j) / 2) - idle : 0;
+            for (int step = 0; step < _problem.Steps; step++)
+            {
+                ilqr.Sweep.Change(step)[j] = shift + (amplitude * Math.Sin((2 * Math.PI * cycles * step / _problem.Steps) + phase));
+            }
+        }
+
+        // An unstable plant needs the feedback even in a fresh guess.
+        PlanPath Try(double feedback) => ilqr.Follow(centre, 1, feedback, new PlanPath(_problem));
+        PlanPath? open = isFresh || !swept ? Try(0) : null;
+        bool ranAway = open is null || !(open.Cost < (best is null ? double.PositiveInfinity : 1e3 * Stake(best)));
+        PlanPath? guess = ranAway && swept ? Try(1) : open;
+        return guess is not null && double.IsFinite(guess.Cost) ? guess : null;
+    }
+
+    /// <summary>Half the control's range, or without one the size at which it alone would cost as much as the best plan.</summary>
+    private double Amplitude(int control, PlanPath? best)
+    {
+        double weight = _problem.Qp.R.Row(control, _problem.Controls)[control] * _problem.Steps * _problem.StepSize * _problem.Controls;
+        double affordable = Math.Sqrt(2 * (best is null ? 1 : Math.Abs(best.Cost)) / weight);
+        return double.IsFinite(Range(control)) ? Range(control) / 2 : affordable;
+    }
+}

@@ -1,0 +1,197 @@
+using System.Runtime.CompilerServices;
+using SafeFbsde.Engines;
+using SafeFbsde.Numerics;
+
+namespace SafeFbsde.Planning;
+
+/// <summary>How a <see cref="RiccatiSweep"/> treats the control limits.</summary>
+internal enum Bounds
+{
+    /// <summary>Each step's change is the best within them.</summary>
+    Solved,
+
+    /// <summary>A control that the path has at a limit stays there, with no feedback.</summary>
+    Held,
+
+    Ignored,
+}
+
+/// <param name="Bounds">How to treat the control limits.</param>
+/// <param name="Rows">The penalties on the filter's rows, or null to ignore them.</param>
+/// <param name="Damping">Each control's curvature is raised by this share of itself.</param>
+/// <param name="ControlWeight">A change in the controls costs this many times what R says.</param>
+internal readonly record struct SweepOptions(Bounds Bounds, Lagrangian? Rows = null, double Damping = 0, double ControlWeight = 1);
+
+/// <summary>
+/// iLQR's backward pass: the best change u += change + gain (x - path) for the linearised dynamics and quadratic cost about a path.
+/// The path need not obey the dynamics; its defects are carried along.
+/// </summary>
+internal sealed class RiccatiSweep
+{
+    private readonly Problem _problem;
+    private readonly StepModel _model;
+    private readonly CostExpansion _cost;
+    private readonly BoxQp _box;
+    private readonly int _n, _m, _size;
+    private readonly double[] _changes, _gains, _costates, _jacobian, _product, _transposed, _q, _qq, _vx, _vxx, _defect, _slack, _normal;
+
+    public RiccatiSweep(Problem problem, StepModel model)
+    {
+        (_problem, _model, _n, _m, _size) = (problem, model, problem.States, problem.Controls, problem.States + problem.Controls);
+        (_cost, _box) = (new CostExpansion(model, _size), new BoxQp(_m));
+        (_changes, _gains, _costates) = (new double[problem.Steps * _m], new double[problem.Steps * _m * _n], new double[problem.Steps * _n]);
+        (_jacobian, _product, _transposed) = (new double[_n * _size], new double[_n * _size], new double[_n * _size]);
+        (_q, _qq, _vx, _vxx) = (new double[_size], new double[_size * _size], new double[_n], new double[_n * _n]);
+        (_defect, _slack, _normal) = (new double[_n], new double[problem.Qp.ModelRows], new double[_size]);
+    }
+
+    /// <summary>The value's Hessian at the start.</summary>
+    public double[] StartHessian => _vxx;
+
+    public Span<double> Change(int step) => _changes.Row(step, _m);
+
+    /// <summary>[controls, states].</summary>
+    public Span<double> Gain(int step) => _gains.Row(step, _m * _n);
+
+    /// <summary>The value's gradient after the step.</summary>
+    public Span<double> Costate(int step) => _costates.Row(step, _n);
+
+    /// <param name="path">What to expand about.</param>
+    /// <param name="options">What to minimise.</param>
+    /// <param name="observe">Gets each step, the value's Hessian after it, and the Hessian of the cost to go in its point.</param>
+    /// <returns>False when the numbers stopped being finite.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool Run(PlanPath path, SweepOptions options, Action<int, double[], double[]>? observe = null)
+    {
+        _cost.Prepare(path);
+        Expand(_problem.Steps, path);
+        TakeStatePart();
+        for (int step = _problem.Steps - 1; step >= 0; step--)
+        {
+            _vx.CopyTo(Costate(step));
+            Expand(step, path);
+            AddNextValue(step, path);
+            if (options.Rows is { } rows)
+            {
+                AddRows(step, path, rows);
+            }
+
+            observe?.Invoke(step, _vxx, _qq);
+            if (!Minimise(step, path.Control(step), options))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Expand(int step, PlanPath path)
+    {
+        _cost.At(step, path.Point(step));
+        _cost.Gradient.CopyTo(_q, 0);
+        _cost.Hessian.CopyTo(_qq, 0);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void TakeStatePart()
+    {
+        for (int i = 0; i < _n; i++)
+        {
+            _vx[i] = _q[i];
+            _qq.Row(i, _size)[.._n].CopyTo(_vxx.Row(i, _n));
+        }
+    }
+
+    /// <summary>Q += F' Vxx F and q += F' (Vx + Vxx defect), with F on the left in both products, where its zeros are skipped.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddNextValue(int step, PlanPath path)
+    {
+        _model.Jacobian(step, path.Point(step), _jacobian);
+        _model.Advance(step, path.Point(step), _defect);
+        Dense.AddScaled(-1, path.State(step + 1), _defect);
+        Array.Clear(_product);
+        for (int i = 0; i < _n; i++)
+        {
+            Span<double> row = _jacobian.Row(i, _size), curvature = _vxx.Row(i, _n);
+            Dense.AddScaled(_vx[i] + Dense.Dot(curvature, _defect), row, _q);
+            for (int a = 0; a < row.Length; a++)
+            {
+                Dense.AddScaled(row[a], curvature, _product.Row(a, _n));
+            }
+        }
+
+        for (int i = 0; i < _n; i++)
+        {
+            Span<double> row = _jacobian.Row(i, _size), column = _transposed.Row(i, _size);
+            for (int a = 0; a < column.Length; a++)
+            {
+                column[a] = _product[(a * _n) + i];
+            }
+
+            for (int a = 0; a < row.Length; a++)
+            {
+                Dense.AddScaled(row[a], column, _qq.Row(a, _size));
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddRows(int step, PlanPath path, Lagrangian rows)
+    {
+        _model.Slack(step, path.Point(step), _slack);
+        for (int row = 0; row < _slack.Length; row++)
+        {
+            double force = rows.Force(step, row, _slack[row]);
+            if (force > 0)
+            {
+                _model.SlackGradient(step, path.Point(step), row, _normal);
+                Dense.AddScaled(-force, _normal, _q);
+                for (int a = 0; a < _size; a++)
+                {
+                    Dense.AddScaled(rows.Penalty(row) * _normal[a], _normal, _qq.Row(a, _size));
+                }
+            }
+        }
+    }
+
+    /// <summary>Finds the step's change and gain, and from them the value before the step.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool Minimise(int step, ReadOnlySpan<double> u, SweepOptions options)
+    {
+        Span<double> change = Change(step), gain = Gain(step);
+        for (int j = 0; j < _m; j++)
+        {
+            Span<double> row = _qq.Row(_n + j, _size), curvature = _box.H.Row(j, _m);
+            row[.._n].CopyTo(gain[(j * _n)..]);
+            row[_n..].CopyTo(curvature);
+            Dense.AddScaled((options.ControlWeight - 1) * _problem.StepSize, _problem.Qp.R.Row(j, _m), curvature);
+            curvature[j] *= 1 + options.Damping;
+            (_box.Gradient[j], _box.Lower[j], _box.Upper[j]) = (_q[_n + j], _problem.Qp.Lower[j] - u[j], _problem.Qp.Upper[j] - u[j]);
+            _box.IsHeld[j] = options.Bounds == Bounds.Held && (_box.Lower[j] >= 0 || _box.Upper[j] <= 0);
+        }
+
+        change.Clear();
+        if (!(options.Bounds == Bounds.Solved ? _box.Solve(change) : _box.Factor()))
+        {
+            return false;
+        }
+
+        Dense.Scale(-1, gain);
+        _box.SolveFree(gain, _n);
+        TakeStatePart();
+        for (int j = 0; j < _m; j++)
+        {
+            Span<double> cross = _qq.Row(_n + j, _size)[.._n];
+            Dense.AddScaled(change[j], cross, _vx);
+            for (int i = 0; i < _n; i++)
+            {
+                Dense.AddScaled(cross[i], gain[(j * _n)..], _vxx.Row(i, _n));
+            }
+        }
+
+        Dense.Symmetrise(_vxx, _n);
+        return true;
+    }
+}

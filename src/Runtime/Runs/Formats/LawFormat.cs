@@ -1,0 +1,36 @@
+using SafeFbsde.Control;
+
+namespace SafeFbsde.Runs;
+
+/// <summary>The tensors of a control law, under the same names in policies and checkpoints, each with a prefix of its own.</summary>
+internal static class LawFormat
+{
+    /// <summary>An empty law of the kind and size that a file holds.</summary>
+    public static ControlLaw Create(TensorFile file, string prefix) => !file.Names.Contains(prefix + "plan.gains")
+        ? ValueGradientLaw.Identity(file.Count(prefix + "input_offset"))
+        : file.Shape(prefix + "plan.gains") is [> 0 and int steps, > 0 and int controls, > 0 and int states]
+            ? new PlanLaw(states, controls, steps)
+            : throw file.Fault("is corrupt: its plan's gains do not have three dimensions");
+
+    public static void Move(Entries file, string prefix, ControlLaw law)
+    {
+        if (law is ValueGradientLaw paper)
+        {
+            file.Vector<float>(prefix + "input_offset", paper.InputOffset);
+            file.Vector<float>(prefix + "input_scale", paper.InputScale);
+            file.Vector<float>(prefix + "output_scale", paper.OutputScale);
+            return;
+        }
+
+        var plan = (PlanLaw)law;
+        (int steps, int states, int controls) = (plan.Steps, plan.States, plan.ControlCount);
+        file.Tensor<double>(prefix + "plan.path", plan.Path, steps + 1, states);
+        file.Tensor<double>(prefix + "plan.controls", plan.Controls, steps, controls);
+        file.Tensor<float>(prefix + "plan.gains", plan.Gains, steps, controls, states);
+        file.Tensor<float>(prefix + "plan.costates", plan.Costates, steps, states);
+        file.Tensor<float>(prefix + "plan.lifts", plan.Lifts, steps, states, controls);
+        file.Tensor<float>(prefix + "plan.clock", plan.Clock, steps, PlanLaw.ClockInputs);
+        file.Vector<float>(prefix + "input_scale", plan.InputScale);
+        file.Tensor<float>(prefix + "output_scale", plan.OutputScale, controls, controls);
+    }
+}

@@ -1,0 +1,92 @@
+using SafeFbsde.Audits;
+using SafeFbsde.Engines;
+
+namespace SafeFbsde.Training;
+
+/// <summary>Runs a learner's policy on an engine, to update it or to score it. Once warm it allocates nothing.</summary>
+internal sealed class Batches(Problem problem, TrainingSettings settings, EngineSession session, TrainerState run)
+{
+    private readonly Pass _pass = new() { Weights = run.Weights, Law = run.Law, ValueCoefficients = run.ValueCoefficients };
+    private readonly double[] _gradient = new double[run.Weights.Length];
+
+    public EngineSession Session => session;
+
+    /// <summary>What happened in the last batch.</summary>
+    public Tally Last { get; } = new(run.Audit.Layout);
+
+    /// <summary>Runs a batch that stays out of the audit, because it is part of planning or is run again.</summary>
+    public void Simulate(Learner learner, Noise noise, int trajectories, Span<double> gradient = default)
+    {
+        (_pass.Weights, _pass.Law, _pass.ValueCoefficients) = (learner.Weights, learner.Law, learner.ValueCoefficients);
+        (_pass.Loss, _pass.Noise, _pass.Trajectories, _pass.LeadsInside) = (learner.Loss, noise, trajectories, settings.Validated && Tuning.Env("LEAK", 1) > 0);
+        _pass.AdjointLimit = learner.UsualAdjoint > 0 ? Tuning.AdjointClip * learner.UsualAdjoint : double.PositiveInfinity;
+        session.Run(_pass, Last, gradient);
+    }
+
+    /// <summary>Scores a policy on the validation noise, with no audit. Draw 0 is the noise on which policies are compared.</summary>
+    public Score Measure(Learner learner, int draw = 0)
+    {
+        int trajectories = problem.IsRandom ? Math.Max(Tuning.ValidationTrajectories, settings.Batch) : 1;
+        Simulate(learner, new Noise(settings.Seed, NoiseUse.Validation, draw), trajectories);
+        return Score.Of(Last);
+    }
+
+    /// <summary>As <see cref="Measure"/>, in the audit.</summary>
+    public Score Validate(Learner learner, int draw = 0)
+    {
+        Score score = Measure(learner, draw);
+        Audit();
+        return score;
+    }
+
+    /// <summary>One audited iteration of a schedule of so many.</summary>
+    /// <returns>False when the gradient, or most of the batch, was not finite.</returns>
+    public bool Update(Learner learner, NoiseUse use, int iteration, int iterations, double rateShare)
+    {
+        Simulate(learner, new Noise(settings.Seed, use, iteration), settings.Batch, _gradient);
+        Audit();
+        bool updated = Adam.Update(learner, _gradient, settings.LearningRate * rateShare * Tuning.Rate(iteration, iterations));
+        FitValue(learner, Tuning.ValueDamping(iteration, iterations));
+        if (Last[Total.Adjoints] > 0)
+        {
+            double latest = Math.Exp(Last[Total.LogAdjoint] / Last[Total.Adjoints]);
+            learner.UsualAdjoint = learner.UsualAdjoint > 0 ? Math.Sqrt(learner.UsualAdjoint * latest) : latest;
+        }
+
+        return updated && Last.Finite >= Last[Total.NonFinite];
+    }
+
+    /// <summary>
+    /// A damped Newton step of V(x0, 0) on the last batch's squared residual. Adam's steps are no longer than its rate, so under
+    /// Adam it would lag far behind a cost that falls by tens.
+    /// </summary>
+    public void FitValue(Learner learner, double damping)
+    {
+        Span<double> moments = Last[Last.Layout.ResidualMoments];
+        double shared = Math.Min(1, Last.Finite / (4.0 * moments.Length));
+        for (int i = 0; i < moments.Length && Last.Finite > 0; i++)
+        {
+            learner.ValueCoefficients[i] -= damping * (i == 0 ? 1 : shared) * moments[i] / Last.Finite;
+        }
+    }
+
+    /// <summary>The first few trajectories of the last batch that stayed finite. Each overwrites the one before.</summary>
+    public IEnumerable<Trajectory> Pilots()
+    {
+        var trajectory = new Trajectory(problem);
+        for (int number = 0; number < Math.Min(_pass.Trajectories, Tuning.PilotTrajectories); number++)
+        {
+            session.Trace(number, trajectory);
+            if (float.IsFinite(trajectory.State(problem.Steps)[0]))
+            {
+                yield return trajectory;
+            }
+        }
+    }
+
+    private void Audit()
+    {
+        run.History.RecordWorst(run.Iteration, session, Last, run.Audit);
+        run.Audit.Merge(Last);
+    }
+}

@@ -1,0 +1,27 @@
+using SafeFbsde.Audits;
+
+namespace SafeFbsde.Training;
+
+/// <summary>How a policy did on the validation noise. Safety comes before cost.</summary>
+/// <param name="Failures">Trajectories that stopped being finite, plus violations of the limits that the filter is meant to keep.</param>
+/// <param name="Cost">The mean cost of those that stayed finite.</param>
+internal readonly record struct Score(double Failures, double Cost) : IComparable<Score>
+{
+    public static Score Worst => new(double.MaxValue, double.MaxValue);
+
+    public static Score Of(Tally tally)
+    {
+        ModelInfo info = tally.Layout.Problem.Info;
+        double failures = tally[Total.NonFinite];
+        for (int i = 0; i < info.Limits.Count && tally.Layout.Problem.Constrained; i++)
+        {
+            failures += info.IsEnforced(i) ? tally[tally.Layout.Violations][i] : 0;
+        }
+
+        return new Score(failures, double.IsFinite(tally.MeanCost) ? tally.MeanCost : double.MaxValue);
+    }
+
+    public bool Beats(Score other) => CompareTo(other) < 0;
+
+    public int CompareTo(Score other) => (Failures, Cost).CompareTo((other.Failures, other.Cost));
+}

@@ -1,0 +1,68 @@
+using SafeFbsde.Control;
+using SafeFbsde.Network;
+using SafeFbsde.Planning;
+
+namespace SafeFbsde.Training;
+
+/// <summary>Every choice that shapes a run's result, with the model's defaults filled in.</summary>
+internal sealed record TrainingSettings(
+    Objective Objective, LossWeights? Loss, bool Unsafe, long Seed, int Iterations, int Batch, double LearningRate, int Hidden)
+{
+    private const int WidestNetwork = 2048;
+
+    /// <summary>The built-in network, unless the engine brings its own.</summary>
+    public NetworkKind Network { get; init; }
+
+    /// <summary>Whether the policy corrects a plan. Otherwise it predicts Vx, as in the paper.</summary>
+    public bool Planned { get; init; }
+
+    /// <summary>Whether the best policy is kept, and not the last.</summary>
+    public bool Validated { get; init; }
+
+    public static TrainingSettings Resolve(ModelInfo info, TrainingOptions options)
+    {
+        bool minimisesCost = options.Objective == Objective.Cost && options.Loss is null;
+        bool planned = minimisesCost && !options.Engine.BringsNetwork && Planner.Obstacle(info) is null;
+        NetworkKind network = options.Network ?? (planned ? NetworkKind.Memoryless : NetworkKind.Lstm);
+        var settings = new TrainingSettings(
+            options.Objective, options.Loss, options.Unsafe, options.Seed, options.Iterations ?? info.Iterations,
+            options.Batch ?? info.Batch, options.LearningRate ?? info.LearningRate,
+            options.Hidden ?? info.StatedHidden ?? (network == NetworkKind.Lstm ? info.Hidden : Tuning.MemorylessWidth(info)))
+        {
+            Network = network,
+            Planned = planned,
+            Validated = minimisesCost,
+        };
+        Require.AtLeastOne(options.TestTrajectories, nameof(options.TestTrajectories));
+        settings.Check();
+        return settings;
+    }
+
+    public NetworkDescription Describe(ModelInfo info)
+    {
+        int states = info.States.Count;
+        (int inputs, int outputs) = Planned ? (states + PlanLaw.ClockInputs, info.Controls.Count) : (states, states);
+        return NetworkDescription.Of(Network, inputs, Hidden, outputs);
+    }
+
+    private void Check()
+    {
+        Require.AtLeastOne(Iterations, nameof(Iterations));
+        Require.AtLeastOne(Batch, nameof(Batch));
+        Require.That(Hidden is >= 1 and <= WidestNetwork, nameof(Hidden), Hidden, $"from 1 to {WidestNetwork}");
+        Require.That(LearningRate > 0 && double.IsFinite(LearningRate), nameof(LearningRate), LearningRate, "above 0");
+        Require.That(Enum.IsDefined(Objective), nameof(Objective), (int)Objective, "Cost or Paper");
+        Require.That(Enum.IsDefined(Network), nameof(Network), (int)Network, "Lstm or Memoryless");
+        foreach (double weight in Loss is { } loss ? [loss.A, loss.B, loss.C, loss.D, loss.E, loss.WeightDecay] : Array.Empty<double>())
+        {
+            Require.That(weight >= 0 && double.IsFinite(weight), $"A weight of {nameof(Loss)}", weight, "0 or more");
+        }
+
+        if (Network == NetworkKind.Memoryless && !Planned)
+        {
+            throw new ArgumentException(
+                "The memoryless network takes the time from a plan, and this run has none: the paper's objective, custom loss weights " +
+                "and a model that cannot be planned all use the LSTM. Leave the network unset.");
+        }
+    }
+}

@@ -1,0 +1,68 @@
+namespace SafeFbsde.Training;
+
+/// <summary>The trainer's one schedule, and all its constants. None has a unit: every scale comes from the problem.</summary>
+internal static class Tuning
+{
+    public static double Env(string name, double otherwise) => Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : otherwise;
+
+    /// <summary>Adam's memory of the gradient's mean, and of its square.</summary>
+    public const double Momentum = 0.9, SquareMemory = 0.99;
+
+    /// <summary>The gradient is clipped at this many times its running norm, which has this memory.</summary>
+    public const double GradientClip = 2, NormMemory = 0.9;
+
+    /// <summary>A trajectory's adjoint is clipped at this many times the usual one. Near a singular QP it would drown the batch.</summary>
+    public const double AdjointClip = 10;
+
+    /// <summary>A run has diverged when this many iterations in a row are mostly not finite.</summary>
+    public const int Patience = 10;
+
+    /// <summary>The trajectories from which a problem's units are measured.</summary>
+    public const int PilotTrajectories = 32;
+
+    /// <summary>How often a run validates its policy, at most, and the fewest iterations between.</summary>
+    public const int Validations = 20, LeastValidationGap = 5;
+
+    /// <summary>The fewest trajectories in a validation of a problem with noise or a random start.</summary>
+    public const int ValidationTrajectories = 256;
+
+    /// <summary>A policy has been harmed when it costs this share of the stake more than the best. The rate is then cut by the factor.</summary>
+    public static readonly double Harm = Env("HARM", 0.25), BackOff = Env("BACKOFF", 0.5);
+
+    /// <summary>The stake is what the first policy costs over its plan, but at least this share of the plan's cost.</summary>
+    public static readonly double LeastStake = Env("LEASTSTAKE", 0.02);
+
+    /// <summary>A state's unit is its spread about the plan, but at least this share of its movement along the plan.</summary>
+    public static readonly double LeastSpread = Env("LEASTSPREAD", 0.1);
+
+    /// <summary>How many of the best plans are measured under noise.</summary>
+    public const int PlansMeasured = 4;
+
+    /// <summary>A plan is a doubtful base when it leaves more than this share of what no plan at all would cost over it.</summary>
+    public const double DoubtfulShare = 0.25;
+
+    /// <summary>Two bases are then each trained for this share of the run's iterations, and the better goes on.</summary>
+    public const double TrialShare = 0.2;
+
+    /// <summary>With no plan: the weights of the BSDE's two residuals and of weight decay, in the cost's own units.</summary>
+    public const double ValueWeight = 0.01, GradientWeight = 1e-5, WeightDecay = 1e-9;
+
+    /// <summary>With no plan: the output's unit as a share of the size of Vx. A larger one lets the first updates throw the policy about.</summary>
+    public const double OutputShare = 0.5;
+
+    /// <summary>The rate rises over this share of the run, and ends at this share of itself.</summary>
+    private const double WarmUp = 0.05, FinalRate = 0.01;
+
+    /// <summary>Falls along half a cosine, from 1 to near 0 at the last iteration.</summary>
+    public static double Decay(int iteration, int iterations) =>
+        FinalRate + ((1 - FinalRate) * (1 + Math.Cos(Math.PI * iteration / iterations)) / 2);
+
+    /// <summary>The share of the learning rate at an iteration, counted from 0.</summary>
+    public static double Rate(int iteration, int iterations) => Math.Min(1, (iteration + 1) / (WarmUp * iterations)) * Decay(iteration, iterations);
+
+    /// <summary>The share of a Newton step that V(x0, 0) takes. A short run keeps it high, to get there at all.</summary>
+    public static double ValueDamping(int iteration, int iterations) => Math.Max(0.5 * Decay(iteration, iterations), Math.Min(0.5, 20.0 / iterations));
+
+    /// <summary>Twice the number of states and controls, in whole registers.</summary>
+    public static int MemorylessWidth(ModelInfo info) => Math.Clamp((info.States.Count + info.Controls.Count + 7) / 8 * 16, 32, 128);
+}

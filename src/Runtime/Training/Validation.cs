@@ -1,0 +1,62 @@
+namespace SafeFbsde.Training;
+
+/// <summary>Keeps the best policy so far, judged on one fixed noise, and backs off when training has done harm.</summary>
+internal sealed class Validation
+{
+    private readonly int _iterations, _gap;
+
+    public Validation(int weights, int iterations)
+    {
+        (_iterations, _gap) = (iterations, Math.Max(Tuning.LeastValidationGap, ((iterations - 1) / Tuning.Validations) + 1));
+        BestWeights = new double[weights];
+        BestCosts = new double[Index(iterations) + 1];
+    }
+
+    public double[] BestWeights { get; }
+
+    public Score Best { get; set; } = Score.Worst;
+
+    /// <summary>The number of iterations that the best policy had had.</summary>
+    public int BestIteration { get; set; }
+
+    /// <summary>The best policy's cost after each validation. The first is before any update.</summary>
+    public double[] BestCosts { get; }
+
+    /// <summary>The size of the cost that training might gain.</summary>
+    public double Stake { get; set; }
+
+    public int BackOffs { get; set; }
+
+    /// <summary>The share of the learning rate that the back-offs have left.</summary>
+    public double RateShare => Math.Pow(Tuning.BackOff, BackOffs);
+
+    public bool IsDue(int iterationsDone) => iterationsDone % _gap == 0 || iterationsDone == _iterations;
+
+    /// <summary>Takes the score of the learner's present weights, and may return it to the best.</summary>
+    public void Judge(Learner learner, int iterationsDone, Score score)
+    {
+        if (score.Beats(Best))
+        {
+            (Best, BestIteration) = (score, iterationsDone);
+            learner.Weights.CopyTo(BestWeights, 0);
+        }
+        else if (IsHarmed(score))
+        {
+            BackOff(learner);
+        }
+
+        BestCosts[Index(iterationsDone)] = Best.Cost;
+    }
+
+    public void BackOff(Learner learner)
+    {
+        BackOffs++;
+        learner.ReturnTo(BestWeights);
+    }
+
+    /// <summary>Counts of failures are noisy, so only a rise of two standard deviations is harm.</summary>
+    private bool IsHarmed(Score score) =>
+        score.Failures > Best.Failures + (2 * Math.Sqrt(Best.Failures + 0.5)) || score.Cost > Best.Cost + (Tuning.Harm * Stake);
+
+    private int Index(int iterationsDone) => (int)(((long)iterationsDone + _gap - 1) / _gap);
+}
