@@ -18,6 +18,8 @@ Add("latency", "One controller step, with its percentiles.", Latency.Run);
 Add("compiler", "The generator once warm, and the tool's explain from cold.", CompilerSpeed.Run);
 Add("risk", "How often keep lets an integrator through its wall, beside the risk asked for.", RiskCalibration.Run);
 Add("micro", "BenchmarkDotNet cases: generated terms, QP, LSTM step and controller step.", MicroCases.Run);
+root.Add(ProblemSuite.Command());
+root.Add(RiccatiSweep.Command());
 root.Add(TrainingRun.Command());
 return root.Parse(args).Invoke();
 

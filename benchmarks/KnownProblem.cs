@@ -1,0 +1,30 @@
+using SafeFbsde.Benchmarks.Problems;
+
+namespace SafeFbsde.Benchmarks;
+
+/// <summary>A model whose least cost is known from some other method, and the test cost that training must reach.</summary>
+internal sealed record KnownProblem(SdeSystem System, double Optimum, double Target)
+{
+    public static IReadOnlyList<KnownProblem> All { get; } =
+    [
+        // The optima of the Euler problems without noise, by Riccati, shooting or Ipopt. StrongHjb's is with its noise.
+        new(new Unstable(), 0.1736, 0.177),
+        new(new LinearCartPole(), 8.104, 8.27),
+        new(new EndPenalty(), 0.1876, 0.192),
+        new(new Price(), -8.98, -8.8),
+        new(new Battery(), -21_417, -21_000),
+        new(new SwingUp(), 17.57, 18.2),
+        new(new Hop(), 0.851, 0.87),
+        new(new Wheeled(), 17.18, 17.9),
+        new(new StrongHjb(), 4.493, 4.52),
+
+        // From baseline/optima.py, noise included. Each target is 2% above.
+        new(new Distillation(), 634.12, 646.8),
+        new(new Furnace(), 6.4896, 6.619),
+        new(new Liquidation(), 102_709, 104_762),
+        new(new OrbitRaise(), 9.2688, 9.454),
+        new(new Fishery(), -611_135_000, -598_912_000),
+    ];
+
+    public string Name => System.Info.Name;
+}
