@@ -16,7 +16,7 @@ public class MicroCases : IConflictLog
     private ClosedLoop _loop = null!;
     private Terms<Vector<float>> _terms = null!;
     private LaneQp _qp = null!;
-    private LstmForward _network = null!;
+    private INetworkForward _network = null!;
     private Vector<float>[][] _x = [], _c = [], _d = [], _q = [];
     private Vector<float>[] _h = [], _u = [];
     private double[] _control = [];
@@ -60,9 +60,10 @@ public class MicroCases : IConflictLog
             _terms.LinearTerm(default, _x[step], vx[step], _q[step]);
         }
 
-        var weights = new PackedWeights(new PackedLayout(info.States.Count, info.Hidden));
-        weights.Load(WeightLayout.Lstm(info.States.Count, info.Hidden).InitialLstm(0));
-        _network = new LstmForward(weights, new LstmTape(weights.Layout, Lanes.Count, 0), Lanes.Count);
+        var lstm = new LstmNetwork(info.States.Count, info.Hidden, info.States.Count);
+        var weights = new PackedWeights(lstm.Pack());
+        weights.Load(lstm.InitialWeights(0));
+        _network = lstm.CreateForward(weights, Lanes.Count, 0);
     }
 
     [Benchmark]

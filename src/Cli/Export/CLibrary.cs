@@ -21,12 +21,13 @@ internal sealed partial record CLibrary(string Prefix, string Header, string Sou
     public static CLibrary Of(SdeSystem system, Policy? policy, string? name = null, CancellationToken cancellation = default)
     {
         policy?.RequireModel(system);
-        policy?.RequireLstm();
+        policy?.RequireBuiltInNetwork();
         string prefix = PrefixOf(system.Info, name);
         QpStructure qp = new StepQp(system, constrained: true).Structure;
         CTerms terms = Terms(system, policy is not null, cancellation);
         var template = new CTemplate(prefix);
-        int capacity = CTables.Capacity(qp), hidden = policy?.Layout.Hidden ?? 0;
+        int capacity = CTables.Capacity(qp);
+        CPolicy? controller = policy is null ? null : new CPolicy(policy, template);
 
         // C has no empty arrays.
         string header = template.Fill(
@@ -39,13 +40,10 @@ internal sealed partial record CLibrary(string Prefix, string Header, string Sou
             ("scratch", Math.Max(terms.ScratchLength, 1)),
             ("capacity", capacity),
             ("factor", capacity * (capacity + 1) / 2),
-            ("controller", policy is null ? "" : template.Fill("Controller.h", ("hidden", hidden), ("gates", 4 * hidden))));
+            ("controller", controller?.Header() ?? ""));
 
         List<string> code = [.. ((string[])["Rows.c", "ActiveSet.c", "DualSearch.c", "Solver.c", "Filter.c"]).Select(file => template.Fill(file))];
-        if (policy is not null)
-        {
-            code.Add(template.Fill("Controller.c", ("network", CTables.Network(policy))));
-        }
+        code.AddRange(controller?.Code() ?? []);
 
         string source = template.Fill(
             "Source.c",

@@ -1,6 +1,5 @@
 using System.Globalization;
 using SafeFbsde.Generator.Emit.C;
-using SafeFbsde.Network;
 using SafeFbsde.Qp;
 
 namespace SafeFbsde.Cli.Export;
@@ -36,39 +35,7 @@ internal static class CTables
     /// <summary>The most rows that can be active at once. With fewer than 2, a compiler may warn of loops that never run.</summary>
     public static int Capacity(QpStructure qp) => Math.Max(StepQp.MostActive(qp), 2);
 
-    public static string Network(Policy policy)
-    {
-        float[] Tensor(string name) => policy.Weights[policy.Layout[name].Range];
-        IEnumerable<float> Bias(int layer) => Tensor($"lstm.bias_ih_l{layer}").Zip(Tensor($"lstm.bias_hh_l{layer}"), (a, b) => a + b);
-        IEnumerable<float> Transposed(string name)
-        {
-            WeightTensor tensor = policy.Layout[name];
-            (int rows, int columns) = (tensor.Shape[0], tensor.Shape[1]);
-            return Enumerable.Range(0, tensor.Length).Select(i => policy.Weights[tensor.Offset + (i % rows * columns) + (i / rows)]);
-        }
-
-        (string Name, IEnumerable<float> Values)[] arrays =
-        [
-            ("InputOffset", policy.Scaling.InputOffset),
-            ("InputScale", policy.Scaling.InputScale),
-            ("OutputScale", policy.Scaling.OutputScale),
-            ("InitialMemory", [.. Tensor("h0"), .. Tensor("c0")]),
-            ("FirstFromInput", Transposed("lstm.weight_ih_l0")),
-            ("FirstFromMemory", Transposed("lstm.weight_hh_l0")),
-            ("FirstBias", Bias(0)),
-            ("SecondFromInput", Transposed("lstm.weight_ih_l1")),
-            ("SecondFromMemory", Transposed("lstm.weight_hh_l1")),
-            ("SecondBias", Bias(1)),
-            ("Linear", Transposed("linear.weight")),
-            ("LinearBias", Tensor("linear.bias")),
-        ];
-        return arrays.All(array => array.Values.All(float.IsFinite))
-            ? $"enum {{ Hidden = {policy.Layout.Hidden} }};\n" +
-              string.Join('\n', arrays.Select(array => Array("float " + array.Name, array.Values.Select(CText.Literal))))
-            : throw new ModelException($"The policy of {policy.ModelName} has weights that are not finite. Train it again.");
-    }
-
-    private static string Array(string declaration, IEnumerable<string> values)
+    public static string Array(string declaration, IEnumerable<string> values)
     {
         string[] items = [.. values];
         string start = $"static const {declaration}[{items.Length}] =";

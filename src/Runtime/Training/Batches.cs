@@ -18,7 +18,7 @@ internal sealed class Batches(Problem problem, TrainingSettings settings, Engine
     public void Simulate(Learner learner, Noise noise, int trajectories, Span<double> gradient = default)
     {
         (_pass.Weights, _pass.Law, _pass.ValueCoefficients) = (learner.Weights, learner.Law, learner.ValueCoefficients);
-        (_pass.Loss, _pass.Noise, _pass.Trajectories, _pass.LeadsInside) = (learner.Loss, noise, trajectories, settings.Validated && Tuning.Env("LEAK", 1) > 0);
+        (_pass.Loss, _pass.Noise, _pass.Trajectories, _pass.LeadsInside) = (learner.Loss, noise, trajectories, settings.Validated);
         _pass.AdjointLimit = learner.UsualAdjoint > 0 ? Tuning.AdjointClip * learner.UsualAdjoint : double.PositiveInfinity;
         session.Run(_pass, Last, gradient);
     }

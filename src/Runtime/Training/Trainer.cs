@@ -166,7 +166,7 @@ public sealed class Trainer : IDisposable
         {
             var score = _batches.Validate(State);
             validation.Judge(State, Iteration, score);
-            if (Tuning.Env("DEBUG", 0) > 1) { Console.Error.WriteLine($"  {Iteration} {score} {validation.BackOffs}"); }
+            if (Tuning.Debug > 1) { Console.Error.WriteLine($"  {Iteration} {score} {validation.BackOffs}"); }
         }
 
         if (Iteration == Iterations && validation.BestIteration < Iterations)

@@ -5,6 +5,8 @@ internal static class Tuning
 {
     public static double Env(string name, double otherwise) => Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : otherwise;
 
+    public static readonly double Debug = Env("DEBUG", 0);
+
     /// <summary>Adam's memory of the gradient's mean, and of its square.</summary>
     public const double Momentum = 0.9, SquareMemory = 0.99;
 

@@ -7,8 +7,11 @@ namespace SafeFbsde.Torch;
 /// Takes a rollout's loss back to the network's parameters, by autograd a stage at a time. Between stages it applies the rules of
 /// <see cref="EngineSession.Run"/> and <see cref="Pass.AdjointLimit"/> to each trajectory. <c>yBar</c> is the loss's derivative by y.
 /// </summary>
-internal sealed class AdjointSweep(TensorProblem tensors, Rollout rollout, double limit)
+internal sealed class AdjointSweep(TensorProblem tensors, Rollout rollout, Pass pass)
 {
+    private readonly double limit = pass.AdjointLimit;
+    private readonly Tensor units = tensors.Row(pass.Law.StateUnits);
+    private readonly Tensor negatedInverse = tensors.Write(tensors.Problem.Qp.Inverse, tensors.Problem.Controls, tensors.Problem.Controls).neg();
     private readonly Tensor? dead = rollout.Dead();
     private readonly Tensor largest = tensors.Write(new double[rollout.Audit.Count], rollout.Audit.Count, 1);
 
@@ -16,7 +19,7 @@ internal sealed class AdjointSweep(TensorProblem tensors, Rollout rollout, doubl
     public double[] Run(RolloutLoss loss)
     {
         var (stages, audit) = (rollout.Stages, rollout.Audit);
-        loss.Total().backward();
+        autograd.backward([loss.Total()], retain_graph: true);
         var (controlBars, shockBars) = (loss.Controls.grad?.split(audit.Count), loss.Shocks.grad?.split(audit.Count));
         for (var step = stages.Count - 1; step >= 0; step--)
         {
@@ -24,7 +27,7 @@ internal sealed class AdjointSweep(TensorProblem tensors, Rollout rollout, doubl
             var stage = stages[step];
             if (stage.Move is not { } move)
             {
-                ThroughNetwork(stage, []);
+                ThroughNetwork(stage, null, []);
                 continue;
             }
 
@@ -34,8 +37,15 @@ internal sealed class AdjointSweep(TensorProblem tensors, Rollout rollout, doubl
                 nextBar = nextBar?.Filled(untrusted, 0);
             }
 
+            var leadsInside = pass.LeadsInside && audit.Filtered(step);
+            if (leadsInside)
+            {
+                move.Q.retain_grad();
+                move.Control.retain_grad();
+            }
+
             Pull([(move.Next, nextBar), (move.Control, controlBars?[step]), (move.Shock, shockBars?[step])]);
-            ThroughNetwork(stage, stages[step + 1].MemoryIn);
+            ThroughNetwork(stage, leadsInside ? Inward(stage, move) : null, stages[step + 1].MemoryIn);
         }
 
         return Host.Read(largest);
@@ -52,10 +62,19 @@ internal sealed class AdjointSweep(TensorProblem tensors, Rollout rollout, doubl
         }
     }
 
-    private void ThroughNetwork(Stage stage, Tensor[] nextMemory)
+    /// <summary>The adjoint of the network's output that <see cref="Pass.LeadsInside"/> adds.</summary>
+    private Tensor Inward(Stage stage, Move move)
+    {
+        var blocked = move.Control.grad!.mm(negatedInverse).sub(move.Q.grad!);
+        var excess = move.Q.detach().mm(negatedInverse).sub(move.Control.detach());
+        var inward = blocked.Filled(blocked.mul(excess).Below(0).logical_not(), 0);
+        return autograd.grad([move.Q], [stage.OutputLeaf], [inward], retain_graph: true)[0];
+    }
+
+    private void ThroughNetwork(Stage stage, Tensor? inward, Tensor[] nextMemory)
     {
         // The weights are reached only through here, so this keeps a trajectory that is not finite away from them.
-        var outputBar = stage.ValueGradient.grad?.mul(rollout.OutputScale);
+        var outputBar = inward is null ? stage.OutputLeaf.grad : stage.OutputLeaf.grad!.Plus(inward);
         outputBar = outputBar?.Filled(Lost(outputBar.abs(), Pass.Overflow * Pass.Overflow), 0);
         Pull([(stage.Output, outputBar), .. stage.MemoryOut.Zip(nextMemory, (passed, leaf) => (passed, leaf.grad))]);
     }
@@ -67,7 +86,7 @@ internal sealed class AdjointSweep(TensorProblem tensors, Rollout rollout, doubl
             return null;
         }
 
-        var length = bar.mul(bar).sum(1, keepdim: true).sqrt();
+        var length = bar.mul(units).square().sum(1, keepdim: true).sqrt();
         var lost = Lost(length, double.PositiveInfinity);
         largest.copy_(largest.maximum(length.AtMost(limit).Filled(lost, 0)));
         return bar.div(length.Over(limit).AtLeast(1)).Filled(lost, 0);

@@ -24,6 +24,9 @@ internal sealed class BatchAudit(Problem problem, int first, int count, double[]
 
     public bool IsAlive(int sample) => samples[sample].IsAlive;
 
+    /// <summary>Whether the filter changed any control at the step.</summary>
+    public bool Filtered(int step) => Array.Exists(statuses[step], status => status != QpLayerStatus.Free);
+
     /// <summary>Whether the step was infeasible, in a trajectory that broke a limit at any time.</summary>
     public bool LostConflict(int step, int sample) =>
         statuses[step][sample] == QpLayerStatus.Infeasible && !Array.TrueForAll(samples[sample].Closest, slack => slack >= 0);

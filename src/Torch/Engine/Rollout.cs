@@ -10,14 +10,14 @@ internal sealed class Rollout
     private readonly TensorProblem tensors;
     private readonly Problem problem;
     private readonly ValueNetwork network;
-    private readonly Tensor inputOffset, inputScale;
+    private readonly TensorNominal nominal;
+    private readonly int outputs;
     private readonly bool tracked = is_grad_enabled();
 
-    public Rollout(TensorProblem tensors, ValueNetwork network, Pass pass, int first, int count, Tally tally)
+    public Rollout(TensorProblem tensors, ValueNetwork network, int outputs, Pass pass, int first, int count, Tally tally)
     {
         (this.tensors, problem, this.network) = (tensors, tensors.Problem, network);
-        (inputOffset, inputScale) = (tensors.Row(pass.Scaling.InputOffset), tensors.Row(pass.Scaling.InputScale));
-        OutputScale = tensors.Row(pass.Scaling.OutputScale);
+        (nominal, this.outputs) = (TensorNominal.Of(pass.Law, tensors), outputs);
         var (times, increments) = (tensors.Times().unbind(0), tensors.Increments(pass.Noise, first, count));
         var x = Leaf(tensors.Starts(pass.Noise, first, count));
         var memory = network.InitialMemory(count);
@@ -26,10 +26,11 @@ internal sealed class Rollout
         {
             using var scope = NewDisposeScope();
             var (output, remembered) = Predict(step, x, memory);
-            var vx = Leaf(output.detach().mul(OutputScale));
-            var move = step < problem.Steps ? Advance(step, times[step], x, vx, increments[step]) : null;
-            Stages.Add(new Stage(x, memory, output, remembered, vx, move));
-            scope.MoveToOuter(vx);
+            var outputLeaf = Leaf(output);
+            var (vx, q) = nominal.Propose(step, times[step], x, outputLeaf);
+            var move = step < problem.Steps ? Advance(step, times[step], x, q, increments[step]) : null;
+            Stages.Add(new Stage(x, memory, output, remembered, outputLeaf, vx, move));
+            scope.MoveToOuter(outputLeaf, vx);
             if (tracked)
             {
                 scope.MoveToOuter([output, .. remembered]);
@@ -41,7 +42,7 @@ internal sealed class Rollout
                 x = Leaf(Audit.SeeNextState(step, Host.Read(next)) ? next : where(Dead()!, x, next));
                 var previous = memory;
                 memory = Array.ConvertAll(remembered, Leaf);
-                scope.MoveToOuter([x, move.Control, move.Shock, next, .. memory]);
+                scope.MoveToOuter([x, move.Q, move.Control, move.Shock, next, .. memory]);
 
                 // Without a backward sweep nothing needs old memory. That of step 0 may be the network's own.
                 Array.ForEach(tracked || step == 0 ? [] : previous, tensor => tensor.Dispose());
@@ -54,8 +55,6 @@ internal sealed class Rollout
 
     public BatchAudit Audit { get; }
 
-    public Tensor OutputScale { get; }
-
     /// <summary>The trajectories that have stopped being finite, [batch, 1], or null.</summary>
     public Tensor? Dead() => tensors.Mask(Audit.Count, sample => !Audit.IsAlive(sample));
 
@@ -63,8 +62,8 @@ internal sealed class Rollout
 
     private (Tensor Output, Tensor[] Memory) Predict(int step, Tensor x, Tensor[] memory)
     {
-        var (output, remembered) = network.Predict(step * problem.StepSize, x.sub(inputOffset).mul(inputScale), [.. memory]);
-        if (output is null || remembered is null || output.dtype != x.dtype || !output.shape.AsSpan().SequenceEqual(x.shape))
+        var (output, remembered) = network.Predict(step * problem.StepSize, nominal.Observe(step, x), [.. memory]);
+        if (output is null || remembered is null || output.dtype != x.dtype || !output.shape.AsSpan().SequenceEqual([x.size(0), outputs]))
         {
             var given = output is null || remembered is null ? "null" : $"{output.dtype} [{string.Join(", ", output.shape)}]";
             throw new ModelException(
@@ -75,9 +74,8 @@ internal sealed class Rollout
         return (output, remembered);
     }
 
-    private Move Advance(int step, Tensor t, Tensor x, Tensor vx, Tensor dw)
+    private Move Advance(int step, Tensor t, Tensor x, Tensor q, Tensor dw)
     {
-        var q = tensors.Model.LinearTerm(t, x, vx);
         var (c, d) = problem.Constrained
             ? tensors.Model.Constraints(t, x)
             : (tensors.Write([], Audit.Count, 0, problem.Controls), tensors.Write([], Audit.Count, 0));
@@ -91,6 +89,6 @@ internal sealed class Rollout
         var answer = tensors.Qp.Solve(q, c, d, tracksIdleRows: false);
         Audit.SeeControl(step, Host.Read(answer.Control), answer.ReadStatus(), () => (Host.Read(q), Host.Read(c), Host.Read(d)));
         var shock = tensors.Plant.Shock(t, x, dw);
-        return new Move(answer.Control, shock, x.Plus(shock.Plus(tensors.Plant.Velocity(t, x, answer.Control), problem.StepSize)));
+        return new Move(q, answer.Control, shock, x.Plus(shock.Plus(tensors.Plant.Velocity(t, x, answer.Control), problem.StepSize)));
     }
 }

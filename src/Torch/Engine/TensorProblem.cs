@@ -32,7 +32,9 @@ internal sealed class TensorProblem : IDisposable
 
     public Tensor Write(ReadOnlySpan<double> values, params long[] shape) => Host.Write(values, shape, Device, Type);
 
-    public Tensor Row(float[] values) => Write(Array.ConvertAll(values, value => (double)value), 1, values.Length);
+    public Tensor Table(float[] values, params long[] shape) => Write(Array.ConvertAll(values, value => (double)value), shape);
+
+    public Tensor Row(float[] values) => Table(values, 1, values.Length);
 
     /// <summary>A column of booleans, [count, 1]; null when none is true.</summary>
     public Tensor? Mask(int count, Func<int, bool> holds)

@@ -19,10 +19,12 @@ public sealed class TorchEngine : Engine
     public ScalarType Precision { get; init; } = ScalarType.Float32;
 
     /// <summary>
-    /// Makes a network of your own, in place of the paper's LSTM. It must return a new one at each call. Torch's random numbers
+    /// Makes a network of your own, which predicts Vx with no plan. It must return a new one at each call. Torch's random numbers
     /// follow the run's seed while it does, and the engine disposes of what it returns.
     /// </summary>
     public Func<ModelInfo, ValueNetwork>? Network { get; init; }
+
+    internal override bool BringsNetwork => Network is not null;
 
     internal override EngineSession Open(Problem problem, SessionOptions options)
     {

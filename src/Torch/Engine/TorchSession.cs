@@ -20,21 +20,20 @@ internal sealed class TorchSession : EngineSession
 
     public TorchSession(TorchEngine engine, Problem problem, SessionOptions options)
     {
-        var lstm = engine.Network is null ? WeightLayout.Lstm(problem.States, options.Hidden) : null;
-        createNetwork = () => lstm is null ? engine.Network!(problem.Info) : new PaperLstm(lstm);
+        createNetwork = () => engine.Network is { } own ? own(problem.Info) : BuiltInNetwork.Of(options.Network);
         network = new OwnedNetwork(createNetwork, 0, engine.Device ?? CPU, engine.Precision);
-        Layout = lstm ?? network.Weights.Layout;
+        Network = engine.BringsNetwork ? new CustomNetwork(problem.States, network.Weights.Layout) : options.Network;
         tensors = new TensorProblem(problem, engine.Device ?? CPU, engine.Precision);
 
         long width = Math.Max(problem.States + problem.Controls + problem.Noises, problem.Info.Constraints.Count + problem.Info.Limits.Count);
         (threads, batchSize) = (options.Threads, (int)Math.Clamp(MostEntries / (width * (problem.Steps + 1)), 64, 2048));
     }
 
-    public override WeightLayout Layout { get; }
+    public override NetworkDescription Network { get; }
 
     public override double[] InitialWeights(long seed)
     {
-        if (Layout.Hidden > 0)
+        if (Network is not CustomNetwork)
         {
             return base.InitialWeights(seed);
         }
@@ -42,7 +41,7 @@ internal sealed class TorchSession : EngineSession
         // The seeded network is the one that stays, since its frozen parameters and buffers belong to the seed too.
         network.Dispose();
         network = new OwnedNetwork(createNetwork, seed, tensors.Device, tensors.Type);
-        network.Weights.RequireLayout(Layout, "TorchEngine.Network returned two different networks");
+        network.Weights.RequireLayout(Network.Layout, "TorchEngine.Network returned two different networks");
         return network.Weights.Read();
     }
 
@@ -88,9 +87,9 @@ internal sealed class TorchSession : EngineSession
         {
             using var scope = NewDisposeScope();
             using var mode = set_grad_enabled(withGradient);
-            var rollout = new Rollout(tensors, network.Network, pass, pass.First + done, Math.Min(batchSize, pass.Trajectories - done), tally);
+            var rollout = new Rollout(tensors, network.Network, Network.Outputs, pass, pass.First + done, Math.Min(batchSize, pass.Trajectories - done), tally);
             var loss = new RolloutLoss(tensors, rollout, pass);
-            rollout.Audit.Report(loss.Read(), withGradient ? new AdjointSweep(tensors, rollout, pass.AdjointLimit).Run(loss) : null);
+            rollout.Audit.Report(loss.Read(), withGradient ? new AdjointSweep(tensors, rollout, pass).Run(loss) : null);
             lastBatch = rollout.Audit;
         }
         finally

@@ -26,7 +26,7 @@ public abstract class ValueNetwork(string name) : nn.Module(name)
     {
         ArgumentNullException.ThrowIfNull(policy);
         var weights = new NetworkWeights(this);
-        weights.RequireLayout(policy.Layout, "The policy was trained with another network");
+        weights.RequireLayout(policy.Network.Layout, "The policy was trained with another network");
         weights.Load(policy.CreatePass().Weights);
     }
 }

@@ -5,12 +5,12 @@ typedef struct
     /* Since the last reset. The next step is at t = steps * STEP_SIZE. */
     long long steps;
 
-    /* The network's Vx at the last step with good input. */
+    /* The policy's Vx at the last step with good input. */
     double value_gradient[SFB_MODEL_STATES];
 
     /* Private. */
-    double vx[SFB_MODEL_STATES];
-    float memory[2][4][{{hidden}}], input[SFB_MODEL_STATES], output[SFB_MODEL_STATES], gates[{{gates}}];
+    double vx[SFB_MODEL_STATES], nominal[SFB_MODEL_CONTROLS];
+    float {{network}};
     int slot;
     sfb_model_workspace workspace;
 } sfb_model_controller;
@@ -19,7 +19,7 @@ typedef struct
 void sfb_model_reset(sfb_model_controller *controller);
 
 /*
- * Finds the control for the present state. The network remembers the trajectory so far: call this once every STEP_SIZE seconds.
+ * Finds the control for the present state. The policy counts its steps: call this once every STEP_SIZE seconds.
  * After SFB_BAD_INPUT, time has gone on and the network's memory is as it was.
  */
 sfb_status sfb_model_step(
