@@ -18,7 +18,7 @@ internal sealed class Feedback
     public Feedback(Problem problem)
     {
         (_problem, _model, _n, _m) = (problem, new StepModel(problem), problem.States, problem.Controls);
-        _sweep = new RiccatiSweep(problem, _model);
+        _sweep = new RiccatiSweep(problem, _model, ControlRange.Of(problem.Qp));
     }
 
     /// <summary>A law with no feedback.</summary>
@@ -46,7 +46,8 @@ internal sealed class Feedback
             return null;
         }
 
-        Narrow(plan.Costates, law.Costates);
+        // The costates of a plan that breaks its rows are mostly penalty.
+        Narrow(plan.IsFeasible ? plan.Costates : [], law.Costates);
         for (int step = 0; step < _problem.Steps; step++)
         {
             Narrow(_sweep.Gain(step), law.Gains.AsSpan(step * _m * _n));

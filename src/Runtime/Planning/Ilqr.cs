@@ -23,17 +23,20 @@ internal sealed class Ilqr
 {
     private const int MostRounds = 14, MostSweepsARound = 60;
     private const double CostTolerance = 1e-6, RowTolerance = 1e-4, LeastDamping = 1e-3, MostDamping = 1e8;
+    private const double FirstControlWeight = 1024;
 
     private static readonly double[] StepShares = [1, 0.5, 0.25, 0.1, 0.03, 0.01, 0.001];
 
     private readonly Problem _problem;
     private readonly StepModel _model;
+    private readonly ControlRange _range;
     private readonly double[] _error;
 
-    public Ilqr(Problem problem)
+    public Ilqr(Problem problem, double rangeShare = 1)
     {
         (_problem, _model, _error) = (problem, new StepModel(problem), new double[problem.States]);
-        Sweep = new RiccatiSweep(problem, _model);
+        _range = ControlRange.Of(problem.Qp, rangeShare);
+        Sweep = new RiccatiSweep(problem, _model, _range);
     }
 
     public RiccatiSweep Sweep { get; }
@@ -55,7 +58,7 @@ internal sealed class Ilqr
             for (int j = 0; j < u.Length; j++)
             {
                 double wanted = planned[j] + (share * change[j]) + (feedback * Dense.Dot(_error, gain[(j * _error.Length)..]));
-                u[j] = Math.Min(Math.Max(wanted, _problem.Qp.Lower[j]), _problem.Qp.Upper[j]);
+                u[j] = Math.Min(Math.Max(wanted, _range.Lower[j]), _range.Upper[j]);
             }
 
             _model.Slack(step, result.Point(step), result.Slack(step));
@@ -91,6 +94,26 @@ internal sealed class Ilqr
 
             rows.Tighten(path);
         }
+    }
+
+    /// <summary>
+    /// Moves a path toward the optimum with no rows, in steps that grow as the price of a change falls to that of R. One full step
+    /// trusts the first linearisation, and can wind a vehicle into a loop that no later step undoes.
+    /// </summary>
+    public PlanPath Approach(PlanPath path, CancellationToken cancellation)
+    {
+        var trial = new PlanPath(_problem);
+        for (double weight = FirstControlWeight; weight >= 1 && !cancellation.IsCancellationRequested; weight /= 2, Budget--)
+        {
+            double cost = path.Cost;
+            if (Sweep.Run(path, new SweepOptions(Bounds.Solved, ControlWeight: weight)) &&
+                Array.Exists(StepShares, share => Follow(path, share, 1, trial).Cost < cost))
+            {
+                (path, trial) = (trial, path);
+            }
+        }
+
+        return path;
     }
 
     private PlanPath Descend(PlanPath path, Lagrangian rows, int sweeps, CancellationToken cancellation)

@@ -13,9 +13,9 @@ internal sealed class Planner
     private const double MostWork = 1e10;
 
     /// <summary>With fewer sweeps than this to spend, the problem is too large to plan.</summary>
-    private const int FewestSweeps = 12;
+    private const int FewestSweeps = 24;
 
-    private const int MostSweepsAGuess = 400, GuessesARound = 4, MostRounds = 4;
+    private const int MostSweepsAGuess = 400, LeastAllowance = 100, GuessesARound = 4, MostRounds = 4;
 
     /// <summary>Plans whose costs differ by less than this share are taken to be the same.</summary>
     private const double Sameness = 2e-3;
@@ -38,20 +38,23 @@ internal sealed class Planner
     public List<Plan> Solve(int threads, CancellationToken cancellation)
     {
         int budget = (int)Math.Min(MostWork / SweepWork(_problem.Info), int.MaxValue);
-        int allowance = Math.Min(MostSweepsAGuess, Math.Max(FewestSweeps, budget / (1 + GuessesARound)));
+        int allowance = Math.Min(MostSweepsAGuess, budget);
         var first = new Ilqr(_problem) { Budget = allowance };
-        List<Plan> plans = [.. Solve(first, Regulated(first), cancellation)];
+        List<Plan> plans = [.. Solve(first, Regulated(first, 0) is { } calm ? first.Approach(calm, cancellation) : null, cancellation)];
         budget -= allowance - first.Budget;
 
         var options = new ParallelOptions { MaxDegreeOfParallelism = threads };
-        for (int round = 0; round < MostRounds && budget >= GuessesARound * allowance; round++)
+        for (int round = 0; round < MostRounds && budget >= GuessesARound * LeastAllowance; round++)
         {
+            allowance = Math.Min(MostSweepsAGuess, budget / GuessesARound);
             Plan? best = Rank(plans).FirstOrDefault();
             var found = new (Plan[] Plans, int Sweeps)[GuessesARound];
             Parallel.For(0, GuessesARound, options, i =>
             {
                 var ilqr = new Ilqr(_problem) { Budget = allowance };
-                found[i] = (Solve(ilqr, Disturbed(ilqr, best?.Path, (round * GuessesARound) + i), cancellation), allowance - ilqr.Budget);
+                int number = (round * GuessesARound) + i;
+                PlanPath? guess = number == 0 ? Regulated(ilqr, 1) : Disturbed(ilqr, best?.Path, number);
+                found[i] = (Solve(ilqr, guess, cancellation), allowance - ilqr.Budget);
             });
             plans.AddRange(found.SelectMany(guess => guess.Plans));
             budget -= found.Sum(guess => guess.Sweeps);
@@ -64,6 +67,14 @@ internal sealed class Planner
         }
 
         return Rank(plans);
+    }
+
+    /// <summary>The plan again, using only a share of each control's range, which leaves the rest for feedback.</summary>
+    public Plan? WithReserve(Plan plan, double rangeShare, CancellationToken cancellation)
+    {
+        var ilqr = new Ilqr(_problem, rangeShare) { Budget = (int)Math.Min(MostSweepsAGuess, MostWork / SweepWork(_problem.Info) / GuessesARound) };
+        PlanPath guess = ilqr.Follow(plan.Path, 0, 0, new PlanPath(_problem));
+        return Solve(ilqr, double.IsFinite(guess.Cost) ? guess : null, cancellation).FirstOrDefault();
     }
 
     private static double SweepWork(ModelInfo info)
@@ -117,11 +128,11 @@ internal sealed class Planner
 
     private double Range(int control) => _problem.Qp.Upper[control] - _problem.Qp.Lower[control];
 
-    /// <summary>The first guess: the LQ regulator of the start, at whichever strength costs least.</summary>
-    private PlanPath? Regulated(Ilqr ilqr)
+    /// <summary>The start under its LQ feedback or none, with up to a share of the LQ step: whichever costs least.</summary>
+    private PlanPath? Regulated(Ilqr ilqr, double share)
     {
         bool swept = ilqr.Sweep.Run(_still, new SweepOptions(Bounds.Solved));
-        (double Share, double Feedback)[] strengths = swept ? [(1, 1), (0.3, 1), (0, 1), (0, 0)] : [(0, 0)];
+        (double Share, double Feedback)[] strengths = swept ? [(share, 1), (share / 3, 1), (0, 1), (0, 0)] : [(0, 0)];
         return strengths.Select(strength => ilqr.Follow(_still, strength.Share, strength.Feedback, new PlanPath(_problem)))
             .Where(path => double.IsFinite(path.Cost)).MinBy(path => path.Cost);
     }

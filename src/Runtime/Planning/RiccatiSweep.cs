@@ -31,14 +31,15 @@ internal sealed class RiccatiSweep
     private readonly Problem _problem;
     private readonly StepModel _model;
     private readonly CostExpansion _cost;
+    private readonly ControlRange _range;
     private readonly BoxQp _box;
     private readonly int _n, _m, _size;
     private readonly double[] _changes, _gains, _costates, _jacobian, _product, _transposed, _q, _qq, _vx, _vxx, _defect, _slack, _normal;
 
-    public RiccatiSweep(Problem problem, StepModel model)
+    public RiccatiSweep(Problem problem, StepModel model, ControlRange range)
     {
         (_problem, _model, _n, _m, _size) = (problem, model, problem.States, problem.Controls, problem.States + problem.Controls);
-        (_cost, _box) = (new CostExpansion(model, _size), new BoxQp(_m));
+        (_range, _cost, _box) = (range, new CostExpansion(model, _size), new BoxQp(_m));
         (_changes, _gains, _costates) = (new double[problem.Steps * _m], new double[problem.Steps * _m * _n], new double[problem.Steps * _n]);
         (_jacobian, _product, _transposed) = (new double[_n * _size], new double[_n * _size], new double[_n * _size]);
         (_q, _qq, _vx, _vxx) = (new double[_size], new double[_size * _size], new double[_n], new double[_n * _n]);
@@ -168,7 +169,7 @@ internal sealed class RiccatiSweep
             row[_n..].CopyTo(curvature);
             Dense.AddScaled((options.ControlWeight - 1) * _problem.StepSize, _problem.Qp.R.Row(j, _m), curvature);
             curvature[j] *= 1 + options.Damping;
-            (_box.Gradient[j], _box.Lower[j], _box.Upper[j]) = (_q[_n + j], _problem.Qp.Lower[j] - u[j], _problem.Qp.Upper[j] - u[j]);
+            (_box.Gradient[j], _box.Lower[j], _box.Upper[j]) = (_q[_n + j], _range.Lower[j] - u[j], _range.Upper[j] - u[j]);
             _box.IsHeld[j] = options.Bounds == Bounds.Held && (_box.Lower[j] >= 0 || _box.Upper[j] <= 0);
         }
 

@@ -23,24 +23,27 @@ internal sealed class PlanStart(Problem problem, TrainingSettings settings, Batc
         checkCancelled();
         Candidate unplanned = Measure(null, _feedback.OpenLoop(planner.Still));
         Candidate? planned = plans.Take(Tuning.PlansMeasured).Select(plan => Measure(plan, Bounds.Held, 1)).MinBy(each => each.Score);
-        planned = planned is null ? null : SoftenGains(planned);
-        if (Tuning.Env("DEBUG", 0) > 0) { Console.Error.WriteLine($"plans {string.Join(" ", plans.Select(p => $"{p.Cost:G6}({p.Violation:G1})"))}; unplanned {unplanned.Score}; planned {planned?.Plan?.Cost} {planned?.Score} at {DateTime.Now - System.Diagnostics.Process.GetCurrentProcess().StartTime}"); }
+        planned = planned is null ? null : SoftenGains(LeaveReserve(planned, planner, cancellation));
 
-        double floor = plans.Count > 0 ? planned!.Plan!.Cost : 0;
+        double planCost = planned?.Plan?.Cost ?? 0;
         Candidate[] candidates = planned is null ? [unplanned] : IsDoubtful(planned, unplanned) ? [planned, unplanned] : [planned];
-        (Candidate Candidate, double Stake, Learner Learner)[] starts =
-            [.. candidates.Select(each => (each, Stake(each, floor), Prepare(each, each.Plan?.Path ?? planner.Still, Stake(each, floor))))];
-        (Candidate chosen, state.Validation!.Stake, Learner learner) = starts.Length == 1 ? starts[0] : starts.MinBy(start => Trial(start.Learner));
+        Learner[] learners = [.. candidates.Select(each => Prepare(each.Law, each.Plan?.Path ?? planner.Still, Stake(each, planCost)))];
+        int chosen = learners.Length == 1 ? 0 : learners.Index().MinBy(each => Trial(each.Item)).Index;
 
-        state.Law = learner.Law;
-        learner.Weights.CopyTo(state.Weights, 0);
-        state.Plan = planned?.Plan is { } plan ? Summarise(plan, followed: chosen == planned) : null;
+        state.Law = learners[chosen].Law;
+        learners[chosen].Weights.CopyTo(state.Weights, 0);
+        state.Validation!.Stake = Stake(candidates[chosen], planCost);
+        state.Plan = plans.Count > 0 ? Summarise(plans[0], followed: candidates[chosen] == planned) : null;
     }
 
-    /// <summary>Training with no plan is tried only where it starts as safely, and not far behind.</summary>
-    private bool IsDoubtful(Candidate planned, Candidate unplanned) =>
-        unplanned.Score.Beats(planned.Score) || (problem.IsRandom && unplanned.Score.Failures <= planned.Score.Failures &&
-            planned.Score.Cost - planned.Plan!.Cost > Tuning.DoubtfulShare * (unplanned.Score.Cost - planned.Plan.Cost));
+    /// <summary>Whether to try training with no plan too. That is done only where it starts as safely.</summary>
+    private static bool IsDoubtful(Candidate planned, Candidate unplanned)
+    {
+        Plan plan = planned.Plan!;
+        double excess = planned.Score.Cost - plan.Cost, excessWithout = Math.Abs(unplanned.Score.Cost - plan.Cost);
+        bool helpsLittle = excess > (Tuning.DoubtfulShare * excessWithout) + (Tuning.LeastStake * Math.Abs(plan.Cost));
+        return unplanned.Score.Failures <= planned.Score.Failures && (helpsLittle || !plan.IsFeasible || unplanned.Score.Beats(planned.Score));
+    }
 
     private static double Stake(Candidate candidate, double planCost) =>
         Math.Max(Math.Min(Math.Abs(candidate.Score.Cost - planCost), Pass.Overflow * Pass.Overflow), Tuning.LeastStake * Math.Abs(planCost));
@@ -50,14 +53,35 @@ internal sealed class PlanStart(Problem problem, TrainingSettings settings, Batc
     private Candidate Measure(Plan? plan, PlanLaw law)
     {
         checkCancelled();
-        var score = batches.Measure(Untrained(law));
-        if (Tuning.Env("DEBUG", 0) > 1) { Console.Error.WriteLine($"  {plan?.Cost} {score}"); }
-        return new Candidate(plan, law, score);
+        return new Candidate(plan, law, batches.Measure(Untrained(law)));
     }
 
     private Candidate Measure(Plan plan, Bounds bounds, double controlWeight) => _feedback.ClosedLoop(plan, bounds, controlWeight) is { } law
         ? Measure(plan, law)
         : new Candidate(plan, _feedback.OpenLoop(plan.Path), Score.Worst);
+
+    /// <summary>A plan at full throttle cannot answer a disturbance, so one that noise throws off is tried with less.</summary>
+    private Candidate LeaveReserve(Candidate best, Planner planner, CancellationToken cancellation)
+    {
+        Plan plan = best.Plan!;
+        double enough = plan.Cost + (Tuning.ThrownOff * Math.Abs(plan.Cost));
+        foreach (double share in problem.IsRandom && Saturates(plan) ? Tuning.RangeShares : [])
+        {
+            bool isThrownOff = best.Score.Failures > 0 || best.Score.Cost > enough;
+            if (!isThrownOff || planner.WithReserve(plan, share, cancellation) is not { } gentler)
+            {
+                break;
+            }
+
+            Candidate reserved = Measure(plan = gentler, Bounds.Held, 1);
+            best = reserved.Score.Beats(best.Score) ? reserved : best;
+        }
+
+        return best;
+    }
+
+    private bool Saturates(Plan plan) => Enumerable.Range(0, problem.Steps).Any(step => Enumerable.Range(0, problem.Controls).Any(
+        j => plan.Path.Control(step)[j] <= problem.Qp.Lower[j] || plan.Path.Control(step)[j] >= problem.Qp.Upper[j]));
 
     /// <summary>Tries feedback at the control limits too, and then doubles the price of feedback for as long as that helps.</summary>
     private Candidate SoftenGains(Candidate best)
@@ -83,14 +107,14 @@ internal sealed class PlanStart(Problem problem, TrainingSettings settings, Batc
         return best;
     }
 
-    private Learner Prepare(Candidate candidate, PlanPath path, double stake)
+    private Learner Prepare(PlanLaw law, PlanPath path, double stake)
     {
-        Learner learner = Untrained(candidate.Law);
+        Learner learner = Untrained(law);
         batches.Measure(learner);
-        PlanUnits.SetOutputScale(candidate.Law, problem.Qp, _feedback.Analyse(path).Curvature, stake);
-        PlanUnits.SetInputScale(candidate.Law, problem, path, batches.Pilots());
-        _feedback.SetLifts(candidate.Law);
-        learner.Law = candidate.Law.Copy();
+        PlanUnits.SetOutputScale(law, problem.Qp, _feedback.Analyse(path).Curvature, stake);
+        PlanUnits.SetInputScale(law, problem, path, batches.Pilots());
+        _feedback.SetLifts(law);
+        learner.Law = law.Copy();
         return learner;
     }
 
@@ -106,7 +130,6 @@ internal sealed class PlanStart(Problem problem, TrainingSettings settings, Batc
         }
 
         Score after = batches.Validate(learner);
-        if (Tuning.Env("DEBUG", 0) > 0) { Console.Error.WriteLine($"trial {before} -> {after}"); }
         if (after.Beats(before))
         {
             return after;

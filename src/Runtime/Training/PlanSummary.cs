@@ -19,7 +19,10 @@ public sealed class PlanSummary
     /// </summary>
     public double ExpectedCost { get; internal init; }
 
-    /// <summary>Whether the policy corrects this plan. If not, a policy with no plan was measured to do better.</summary>
+    /// <summary>
+    /// Whether the policy corrects a plan: this one, or another that did better under noise. If not, a policy with no plan was
+    /// measured to do better.
+    /// </summary>
     public bool Followed { get; internal init; }
 
     /// <summary>Its states and controls, on the report's grid of times.</summary>

@@ -16,7 +16,7 @@ internal static class PlanUnits
     public static void SetOutputScale(PlanLaw law, QpStructure qp, double[] curvature, double stake)
     {
         int m = qp.Controls;
-        double[] precision = Array.ConvertAll(curvature, value => m * value / (2 * stake * Tuning.Env("OUT", 1))), scale = Dense.Identity(m);
+        double[] precision = Array.ConvertAll(curvature, value => m * value / (2 * stake)), scale = Dense.Identity(m);
         for (int j = 0; j < m; j++)
         {
             precision[j * (m + 1)] += Math.Pow(2 / (qp.Upper[j] - qp.Lower[j]), 2);

@@ -164,9 +164,7 @@ public sealed class Trainer : IDisposable
 
         if (validation.IsDue(Iteration))
         {
-            var score = _batches.Validate(State);
-            validation.Judge(State, Iteration, score);
-            if (Tuning.Debug > 1) { Console.Error.WriteLine($"  {Iteration} {score} {validation.BackOffs}"); }
+            validation.Judge(State, Iteration, _batches.Validate(State));
         }
 
         if (Iteration == Iterations && validation.BestIteration < Iterations)

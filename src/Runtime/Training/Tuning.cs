@@ -3,10 +3,6 @@ namespace SafeFbsde.Training;
 /// <summary>The trainer's one schedule, and all its constants. None has a unit: every scale comes from the problem.</summary>
 internal static class Tuning
 {
-    public static double Env(string name, double otherwise) => Environment.GetEnvironmentVariable(name) is { } text ? double.Parse(text, System.Globalization.CultureInfo.InvariantCulture) : otherwise;
-
-    public static readonly double Debug = Env("DEBUG", 0);
-
     /// <summary>Adam's memory of the gradient's mean, and of its square.</summary>
     public const double Momentum = 0.9, SquareMemory = 0.99;
 
@@ -29,16 +25,22 @@ internal static class Tuning
     public const int ValidationTrajectories = 256;
 
     /// <summary>A policy has been harmed when it costs this share of the stake more than the best. The rate is then cut by the factor.</summary>
-    public static readonly double Harm = Env("HARM", 0.25), BackOff = Env("BACKOFF", 0.5);
+    public const double Harm = 0.25, BackOff = 0.5;
 
     /// <summary>The stake is what the first policy costs over its plan, but at least this share of the plan's cost.</summary>
-    public static readonly double LeastStake = Env("LEASTSTAKE", 0.02);
+    public const double LeastStake = 0.02;
 
     /// <summary>A state's unit is its spread about the plan, but at least this share of its movement along the plan.</summary>
-    public static readonly double LeastSpread = Env("LEASTSPREAD", 0.1);
+    public const double LeastSpread = 0.1;
 
     /// <summary>How many of the best plans are measured under noise.</summary>
     public const int PlansMeasured = 4;
+
+    /// <summary>Noise has thrown a plan off when it adds this share of the plan's cost.</summary>
+    public const double ThrownOff = 0.1;
+
+    /// <summary>The shares of the controls' ranges with which such a plan is then made again.</summary>
+    public static readonly double[] RangeShares = [0.9, 0.8, 0.7];
 
     /// <summary>A plan is a doubtful base when it leaves more than this share of what no plan at all would cost over it.</summary>
     public const double DoubtfulShare = 0.25;

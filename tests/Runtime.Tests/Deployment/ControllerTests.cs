@@ -29,9 +29,21 @@ public class ControllerTests
     }
 
     [Fact]
+    public void APlannedPolicysValueGradientCallsForItsControl()
+    {
+        var controller = new Controller(Trainer.Train(new Pendulum(), new TrainingOptions { Iterations = 10 }).Policy, new Pendulum());
+        (double[] x, double[] u, double[] again) = ([Math.PI + 0.1, -0.2], new double[1], new double[1]);
+        controller.Step(x, u);
+        new SafetyFilter(new Pendulum()).Minimise(x, controller.ValueGradient, again);
+        Near.Relative(u[0], again[0], 1e-5);
+    }
+
+    [Fact]
     public void ABadReadingIsFlaggedAndLeavesTheMemoryAlone()
     {
-        (Controller steady, Controller glitched) = (new(Trained.Policy, new CarObstacles()), new(Trained.Policy, new CarObstacles()));
+        // The paper's policy has a memory and does not read the time, which goes on.
+        Policy policy = Trainer.Train(new CarObstacles(), new TrainingOptions { Objective = Objective.Paper, Iterations = 20, TestTrajectories = 1 }).Policy;
+        (Controller steady, Controller glitched) = (new(policy, new CarObstacles()), new(policy, new CarObstacles()));
         (double[] x, double[] expected, double[] u) = ([0.1, 0, 0.2, 0.5], new double[2], new double[2]);
         steady.Step(x, expected);
         glitched.Step(x, u);

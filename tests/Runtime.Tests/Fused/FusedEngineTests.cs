@@ -13,6 +13,29 @@ public partial class FusedEngineTests
     [InlineData(19, 8)]
     public void LossAndGradientMatchAPlainRolloutAtAnyBatchAndWidth(int batch, int hidden) => Check(new Bench(new Everything(), batch, hidden));
 
+    [Theory]
+    [InlineData(NetworkKind.Memoryless, true, 19, 21)]
+    [InlineData(NetworkKind.Memoryless, true, 1, 32)]
+    [InlineData(NetworkKind.Memoryless, false, 9, 5)]
+    [InlineData(NetworkKind.Lstm, true, 9, 5)]
+    public void LossAndGradientMatchAPlainRolloutForEitherNetworkAndLaw(NetworkKind kind, bool planned, int batch, int hidden) =>
+        Check(new Bench(new Everything(), batch, hidden, kind, planned));
+
+    /// <summary>The control is held at its upper limit of 1 by a bias, and the cost (u - wanted)² has the slope 2 (1 - wanted) there.</summary>
+    [Theory]
+    [InlineData(0.25, true, 1.5)]
+    [InlineData(3, true, 0)]
+    [InlineData(0.25, false, 0)]
+    public void ABoundPassesTheGradientThatLeadsBackInside(double wanted, bool leadsInside, double slope)
+    {
+        var bench = new Bench(new Leaning { Wanted = wanted }, batch: 1, kind: NetworkKind.Memoryless, planned: true);
+        double unit = ((Control.PlanLaw)bench.Pass.Law).OutputScale[0];
+        int bias = bench.Layout["linear.bias"].Offset;
+        Array.Clear(bench.Pass.Weights);
+        (bench.Pass.Weights[bias], bench.Pass.LeadsInside) = (5 / unit, leadsInside);
+        Assert.Equal(slope, bench.Run().Gradient[bias] / unit, 1e-5);
+    }
+
     [Fact]
     public void LossAndGradientMatchAPlainRolloutOnFamilies() => Check(new Bench(new Crowd(), batch: 5, hidden: 6));
 
@@ -66,7 +89,7 @@ public partial class FusedEngineTests
     private static void Check(Bench bench)
     {
         (Tally tally, double[] gradient) = bench.Run();
-        var plain = new PlainRollout(bench.Problem, bench.Layout, bench.Pass);
+        var plain = new PlainRollout(bench.Problem, bench.Network, bench.Pass);
         double[] weights = bench.Pass.Weights;
         Assert.True(tally[Total.ConstrainedSteps] > 0);
         Assert.Equal(0, tally[Total.LimitViolations]);
@@ -124,4 +147,15 @@ public partial class FusedEngineTests
         horizon 1 step 0.05
         """)]
     private sealed partial class Cliff;
+
+    [Sde("""
+        param wanted = 0
+        state x
+        control u in [-1, 1]
+        x' = u
+        cost running (u - wanted)^2
+        cost terminal 1
+        horizon 1 step 0.1
+        """)]
+    private sealed partial class Leaning;
 }

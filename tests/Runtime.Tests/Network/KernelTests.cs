@@ -48,9 +48,9 @@ public class KernelTests
         float* result = stackalloc float[T.Count];
         foreach (float x in Enumerable.Range(-3000, 6001).Select(i => i / 97f).Concat([1e-6f, -1e-20f, 1e30f, float.NegativeInfinity]))
         {
-            T.Store(LstmCell<T>.Sigmoid(T.Of(x)), result);
+            T.Store(Activations<T>.Sigmoid(T.Of(x)), result);
             Assert.Equal(1 / (1 + Math.Exp(-x)), result[T.Count - 1], 2e-7);
-            T.Store(LstmCell<T>.Tanh(T.Of(x)), result);
+            T.Store(Activations<T>.Tanh(T.Of(x)), result);
             Near.Relative(Math.Tanh(x), result[0], 1e-6);
         }
     }

@@ -31,9 +31,9 @@ public partial class ConflictTests
     }
 
     [Fact]
-    public void TrainingRecoversFromEarlyConflictsAndReportsThem()
+    public void WithNoPlanTrainingRecoversFromEarlyConflictsAndReportsThem()
     {
-        TrainingResult result = Trainer.Train(new CartPoleAtDefaultRates());
+        TrainingResult result = Trainer.Train(new CartPoleAtDefaultRates(), new TrainingOptions { Loss = new LossWeights { E = 1 } });
         Assert.True(result.Training.LimitViolations > 0);
         Assert.Contains(result.Training.Conflicts, conflict => conflict.Name.StartsWith("track", StringComparison.Ordinal));
         Assert.Contains(result.Training.Conflicts, conflict => conflict.Name.StartsWith("angle", StringComparison.Ordinal));

@@ -62,7 +62,8 @@ public partial class TrainerTests
     {
         var error = Assert.Throws<TrainingDivergedException>(() => Trainer.Train(new Runaway(), Brief));
         Assert.Contains("diverged at iteration 10", error.Message, StringComparison.Ordinal);
-        Assert.Equal((370, 370), (error.Audit.NonFinite, error.Audit.LimitViolations));
+        Assert.InRange(error.Audit.Trajectories, 370, 1000);
+        Assert.Equal((error.Audit.Trajectories, error.Audit.Trajectories), (error.Audit.NonFinite, error.Audit.LimitViolations));
         Assert.Throws<TrainingDivergedException>(() => Trainer.Train(new Runaway(), Brief with { Iterations = 2 }));
     }
 

@@ -2,14 +2,26 @@ using SafeFbsde.Network;
 
 namespace SafeFbsde.Runtime.Tests.Network;
 
-/// <summary>The network as PyTorch's documentation defines it, in double and with no regard for speed.</summary>
-internal sealed class PlainLstm(WeightLayout layout, double[] weights)
+/// <summary>The networks as PyTorch's documentation defines their layers, in double and with no regard for speed.</summary>
+internal sealed class PlainNetwork(NetworkDescription network, double[] weights)
 {
-    private readonly double[][] _h = [.. weights[layout["h0"].Range].Chunk(layout.Hidden)], _c = [.. weights[layout["c0"].Range].Chunk(layout.Hidden)];
+    private readonly WeightLayout layout = network.Layout;
+    private double[][] _h, _c;
 
-    public double[] Step(double[] input)
+    public double[] Step(double[] input) => network is LstmNetwork ? Lstm(input) : Memoryless(input);
+
+    private double[] Memoryless(double[] input)
     {
-        int size = layout.Hidden;
+        double[] Layer(string name, double[] x) => [.. Affine(name + ".weight", name + ".bias", x).Select(Math.Tanh)];
+        double[] deep = Affine("linear.weight", "linear.bias", Layer("second", Layer("first", input)));
+        return [.. weights[layout["skip.weight"].Range].Chunk(input.Length).Select((row, i) => deep[i] + row.Zip(input, (a, b) => a * b).Sum())];
+    }
+
+    private double[] Lstm(double[] input)
+    {
+        int size = network.Hidden;
+        _h ??= [.. weights[layout["h0"].Range].Chunk(size)];
+        _c ??= [.. weights[layout["c0"].Range].Chunk(size)];
         for (int layer = 0; layer < 2; layer++)
         {
             double[] gates =
