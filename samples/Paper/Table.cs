@@ -23,7 +23,7 @@ internal sealed class Table
         string[] cells = runs.Length == 0 ? [.. Enumerable.Repeat("", 7)] :
         [
             Range(run => run.Test.Cost, Rounded),
-            $"{Range(run => run.Training.LimitViolations, Whole)} of {Whole(runs[0].Training.Trajectories)}",
+            $"{Range(run => run.Training.LimitViolations, Whole)} of {Range(run => run.Training.Trajectories, Whole)}",
             $"{Range(run => run.Test.LimitViolations, Whole)} of {Whole(runs[0].Test.Trajectories)}",
             Range(run => run.Training.BarrierViolations, Whole),
             Range(run => run.Test.BarrierViolations, Whole),
