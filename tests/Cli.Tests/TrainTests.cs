@@ -46,6 +46,29 @@ public class TrainTests : Workspace
         Assert.Equal((double)Summary("fused")["test"]["cost"], (double)Summary("torch")["test"]["cost"], 1e-3);
     }
 
+    [Theory]
+    [InlineData("", "memoryless")]
+    [InlineData("--network lstm", "lstm")]
+    [InlineData("--network memoryless", "memoryless")]
+    [InlineData("--objective paper", "lstm")]
+    public void TheStoredPolicyHasTheNetworkThatWasAskedFor(string flags, string network)
+    {
+        Outcome outcome = Train("run", ["--iterations", "3", .. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries)]).Done();
+        Assert.Equal(network, Policy.Load(At("run")).Network.Name);
+        Assert.Equal(flags != "--objective paper", outcome.Output.Contains("The plan costs", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void ANetworkThatDoesNotFitTheRunIsRefused()
+    {
+        Train("paper", "--network", "memoryless", "--objective", "paper").IsRefusal("memoryless", "LSTM");
+        Assert.False(Directory.Exists(At("paper")));
+
+        Train("run", "--network", "lstm", "--iterations", "3").Done();
+        Train("run", "--resume", "--network", "memoryless").IsRefusal("Network");
+        Train("run", "--resume").Done();
+    }
+
     [Fact]
     public void UnsafeModeBreaksTheLimit()
     {
@@ -99,6 +122,7 @@ public class TrainTests : Workspace
     [InlineData("--batch", "0", "--batch is '0'")]
     [InlineData("--iterations", "1.5", "whole number")]
     [InlineData("--engine", "cuda", "'torch'")]
+    [InlineData("--network", "gru", "'memoryless'")]
     [InlineData("--resume", "--overwrite", "Give one")]
     public void ABadFlagIsRefused(string first, string second, string phrase) => Train("run", first, second).IsRefusal(phrase);
 

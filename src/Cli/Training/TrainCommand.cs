@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Runtime.CompilerServices;
 using SafeFbsde.Cli.Arguments;
 using SafeFbsde.Cli.Compiling;
+using SafeFbsde.Network;
 using SafeFbsde.Reporting;
 using SafeFbsde.Runs;
 using SafeFbsde.Torch;
@@ -17,6 +18,8 @@ internal sealed class TrainCommand : Command
     private readonly Option<string> _out = new("--out") { Description = "The run folder: new, or empty.", HelpName = "DIR", Required = true };
     private readonly Option<string?> _engine = Flags.Choice("--engine", "fused (the default) is managed SIMD code; torch needs libtorch.", "fused", "torch");
     private readonly Option<string?> _objective = Flags.Choice("--objective", "The expected cost (the default), or the paper's loss.", "cost", "paper");
+    private readonly Option<string?> _network =
+        Flags.Choice("--network", "memoryless is the default where there is a plan, and lstm elsewhere.", "lstm", "memoryless");
     private readonly Option<bool> _unsafe = new("--unsafe") { Description = "Ignore every barrier and keep, for comparison. They are still audited." };
     private readonly Option<long?> _seed = Flags.Seed("Picks the initial weights and the noise; 0 by default.");
     private readonly Option<int?> _iterations = Flags.Count("--iterations", "The number of updates, instead of the model's.");
@@ -32,7 +35,10 @@ internal sealed class TrainCommand : Command
         : base("train", "Train a controller, test it on fresh noise, and write the policy, a summary and a report. Ctrl-C saves and stops.")
     {
         Add(_model);
-        Array.ForEach<Option>([_out, _engine, _objective, _unsafe, _seed, _iterations, _batch, _threads, _set, _resume, _overwrite, _noReport, _mpi], Add);
+        Array.ForEach<Option>(
+        [
+            _out, _engine, _objective, _network, _unsafe, _seed, _iterations, _batch, _threads, _set, _resume, _overwrite, _noReport, _mpi,
+        ], Add);
         SetAction(parsed => Job.Run(context, parsed.GetValue(_mpi), job => Run(parsed, job)));
     }
 
@@ -97,6 +103,7 @@ internal sealed class TrainCommand : Command
         {
             Engine = torch ? Torch() : Engine.Fused,
             Objective = parsed.GetValue(_objective) == "paper" ? Objective.Paper : Objective.Cost,
+            Network = NetworkDescription.KindOf(parsed.GetValue(_network)),
             Unsafe = parsed.GetValue(_unsafe),
             Seed = parsed.GetValue(_seed) ?? 0,
             Iterations = parsed.GetValue(_iterations),
