@@ -23,6 +23,9 @@ internal static class Say
         _ => double.Parse(value.ToString($"G{digits}", Invariant), Invariant).ToString("#,0.###################", Invariant),
     };
 
+    /// <summary>A number to type into a model: two digits, and no separators.</summary>
+    public static string Literal(double value) => Number(value, 2).Replace(",", "", StringComparison.Ordinal);
+
     /// <summary>A share that is not the whole never reads as 100%.</summary>
     public static string Percent(double share) => share switch
     {

@@ -18,9 +18,13 @@ internal static class Verdicts
     public static Tone ToneOf(TrainingResult result) =>
         result.Training.LimitViolations + result.Test.LimitViolations > 0 ? Tone.Broken
         : IgnoresRows(result) || result.Test.Limits.Count == 0 || result.Training.InfeasibleSteps + result.Test.InfeasibleSteps > 0 ? Tone.Caution
+        : Quality.Of(result).Concern is not null ? Tone.Caution
         : Tone.Held;
 
-    public static string Headline(TrainingResult result) => (result.Training.LimitViolations > 0, result.Test.LimitViolations > 0) switch
+    public static string Headline(TrainingResult result) =>
+        Quality.Of(result).Concern is { } concern ? $"{Safety(result)} {concern}" : Safety(result);
+
+    private static string Safety(TrainingResult result) => (result.Training.LimitViolations > 0, result.Test.LimitViolations > 0) switch
     {
         _ when result.Test.Limits.Count == 0 => "The model has no limits to check.",
         (false, false) => "No limit was broken in training or in test.",
@@ -33,7 +37,7 @@ internal static class Verdicts
         audit.Limits.Count == 0 ? "The model has no limits to check." : audit.LimitViolations == 0 ? "No limit was broken." : "Limits were broken.";
 
     public static IEnumerable<string> Lines(TrainingResult result) =>
-        [.. Warnings(result), .. Facts(result), .. result.System.Info.Keeps.Select(keep => Risk(result, keep))];
+        [.. Warnings(result), .. Facts(result), .. Quality.Of(result).Lines(), .. Risks(result)];
 
     public static string Objective(TrainingResult result) =>
         result.Settings.Loss is not null ? "custom loss weights" : result.Objective == SafeFbsde.Objective.Paper ? "the paper's loss" : "the expected cost";
@@ -96,7 +100,7 @@ internal static class Verdicts
         }
 
         yield return $"Largest control: {Number(training.LargestControl)} in training, {Number(test.LargestControl)} in test.";
-        yield return $"Test cost: {Estimate(test.Cost, test.CostStdError)} (standard error). The learned V(x0, 0) is {Number(result.Value0, 5)}.";
+        yield return $"Test cost: {Cost(test)}. The learned V(x0, 0) is {Number(result.Value0, 5)}.";
     }
 
     public static IEnumerable<string> Facts(Audit audit)
@@ -125,7 +129,7 @@ internal static class Verdicts
         }
 
         yield return $"Largest control: {Number(audit.LargestControl)}.";
-        yield return $"Cost: {Estimate(audit.Cost, audit.CostStdError)} (standard error).";
+        yield return $"Cost: {Cost(audit)}.";
     }
 
     /// <summary>What the risk of a <c>keep</c> is worth in this run: a bound's conditions may not have been met.</summary>
@@ -140,6 +144,11 @@ internal static class Verdicts
 
     private static string When(double first, double last) =>
         first == last ? $"at t = {Number(first)} s" : $"from t = {Number(first)} to {Number(last)} s";
+
+    private static IEnumerable<string> Risks(TrainingResult result) => result.System.Info.Keeps.Select(keep => Risk(result, keep));
+
+    private static string Cost(Audit audit) =>
+        Estimate(audit.Cost, audit.CostStdError) + (audit.CostStdError > 0 ? " (standard error)" : "");
 
     private static bool IgnoresRows(TrainingResult result) => result.Unsafe && result.System.Info.Constraints.Count > 0;
 

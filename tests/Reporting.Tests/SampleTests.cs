@@ -68,7 +68,10 @@ public sealed class SampleTests : IDisposable
         Assert.True(table.AnyDiverged);
         Assert.All(rows, row => Assert.Equal(rows[0].Length, row.Length));
         Assert.Equal("mixed (1 of 3 diverged)", rows[2][2]);
-        Assert.Equal($"0–{runs[1].Training.LimitViolations} of 480", rows[2][4]);
+
+        // The runs validated different numbers of trajectories.
+        Audit broken = runs[1].Training;
+        Assert.Equal($"0–{Say.Count(broken.LimitViolations)} of 2,272–{Say.Count(broken.Trajectories)}", rows[2][4]);
     }
 
     public void Dispose()

@@ -8,7 +8,9 @@ public class VerdictTests
         string verdict = Report.Verdict(Trained.Of<Wall>());
 
         Assert.StartsWith("Wall: No limit was broken in training or in test.", verdict);
-        Assert.Contains("broke a limit: 0 of 480 in training, 0 of 64 in test", verdict);
+
+        // 30 batches of 16, and 256 in each of 7 validations: at the start and after every fifth iteration.
+        Assert.Contains("broke a limit: 0 of 2,272 in training, 0 of 64 in test", verdict);
 
         // 1 - 0.05^(1/64) = 4.573%.
         Assert.Contains("at most 4.58% of trajectories", verdict);
@@ -46,8 +48,16 @@ public class VerdictTests
     {
         TrainingResult result = Trained.Of<Exploding>();
 
-        Assert.Contains($"count as violations: {result.Training.NonFinite} of 480", Report.Verdict(result));
+        Assert.Contains(
+            $"count as violations: {result.Training.NonFinite} of {Say.Count(result.Training.Trajectories)}", Report.Verdict(result));
         Assert.Contains("Nothing enforced the limits", Report.Verdict(result));
+    }
+
+    [Fact]
+    public void OnlyACostThatVariesHasAStandardError()
+    {
+        Assert.Contains("Test cost: 2. ", Report.Verdict(Trained.Of<Glide>()));
+        Assert.Matches(@"Test cost: \S+ \+/- \S+ \(standard error\)", Report.Verdict(Trained.Of<Wall>()));
     }
 
     [Theory]

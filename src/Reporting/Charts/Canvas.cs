@@ -25,8 +25,13 @@ internal static partial class Canvas
         }
 
         plot.Axes.SetLimits(frame.X.Low, frame.X.High, frame.Y.Low, frame.Y.High);
-        return Markup.Trusted(Compact(plot.GetSvgXml(frame.Width, frame.Height)));
+        IEnumerable<Ink> dashed = chart.Layers.Select(layer => layer.Ink).Where(ink => ink.Dashed).Distinct();
+        return Markup.Trusted(dashed.Aggregate(Compact(plot.GetSvgXml(frame.Width, frame.Height)), Dash));
     }
+
+    /// <summary>The browser makes the dashes, so that a line stays one short path.</summary>
+    private static string Dash(string svg, Ink ink) => svg.Replace(
+        $"stroke=\"{ink.Color}\"", $"stroke=\"{ink.Color}\" class=\"dashed\"", StringComparison.OrdinalIgnoreCase);
 
     private static NumericManual Unlabelled(Tick[] ticks) => new([.. ticks.Select(tick => tick.Value)], [.. ticks.Select(_ => "")]);
 

@@ -17,7 +17,7 @@ internal sealed record Frame(Extent X, Extent Y, int Width, int Height)
         }
 
         double span = Math.Max(chart.X.Span, chart.Y.Span);
-        bool alike = span <= 5 * Math.Min(chart.X.Span, chart.Y.Span);
+        bool alike = span <= 10 * Math.Min(chart.X.Span, chart.Y.Span);
         return new(alike ? chart.X.Widened(span) : chart.X, alike ? chart.Y.Widened(span) : chart.Y, 460 * Unit, 460 * Unit);
     }
 

@@ -22,6 +22,12 @@ internal sealed record Ink(string Color, double Opacity, double Width)
 
     public static Ink Forbidden { get; } = new("#d92d20", 0.25, 0);
 
+    public static Ink Plan { get; } = new("#14181f", 1, 1.5) { Dashed = true };
+
+    public static Ink Kept { get; } = new("#1a7f37", 0.7, 2);
+
+    public bool Dashed { get; init; }
+
     public bool Fills => Width == 0;
 
     /// <summary>One of a family, whose hues go round the wheel. One alone is blue.</summary>

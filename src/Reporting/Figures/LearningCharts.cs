@@ -6,7 +6,30 @@ namespace SafeFbsde.Reporting.Figures;
 /// <summary>The learning curves.</summary>
 internal static class LearningCharts
 {
-    public static Chart Cost(Run run) => Curves(run, "Cost and learned value", (point => point.Cost, Ink.Test), (point => point.Value0, Ink.Worst));
+    /// <summary>The plan's cost is left out if it would widen the view more than this many times, and so flatten the curves.</summary>
+    private const double Reach = 4;
+
+    public static Chart Cost(Run run)
+    {
+        Chart chart = Curves(run, "Cost and learned value", (point => point.Cost, Ink.Test), (point => point.Value0, Ink.Worst));
+        if (run.Result.Plan is { Feasible: true } plan)
+        {
+            double level = chart.IsLogarithmic ? Math.Log10(plan.Cost) : plan.Cost;
+            Extent view = chart.Y.With(level - (0.05 * chart.Y.Span)).With(level + (0.05 * chart.Y.Span));
+            chart = double.IsFinite(level) && view.Span <= Reach * chart.Y.Span
+                ? chart with { Y = view, Layers = [.. chart.Layers, new([new(0, level), new(chart.X.High, level)], Ink.Plan)] }
+                : chart with { Note = "The plan's cost is off the chart." };
+        }
+
+        if (run.Result.Validation is { BestIteration: var kept })
+        {
+            // On the frame's edge the mark would be hidden.
+            Layer mark = new([new(kept, chart.Y.Low), new(kept, chart.Y.High)], Ink.Kept);
+            chart = chart with { X = chart.X.Padded(0.02), Layers = [mark, .. chart.Layers] };
+        }
+
+        return chart;
+    }
 
     public static Chart Loss(Run run) => Curves(run, "Loss", (point => point.Loss, Ink.Training with { Opacity = 1 }));
 

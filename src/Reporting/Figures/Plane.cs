@@ -19,7 +19,7 @@ internal sealed class Plane
         _still = new LimitProbe(run, limit => !limit.MovesWithTime && OnOneBody(limit));
         _moving = new LimitProbe(run, limit => limit.MovesWithTime && OnOneBody(limit));
         Spacing = FindSpacing();
-        float[][] paths = [.. run.Training, .. run.Test.Samples, run.Worst];
+        float[][] paths = [.. run.Training, .. run.Test.Samples, run.Worst, .. run.Plans];
         Extent Range(Func<Point, double> axis) =>
             Extent.OfMost(paths.Select(path => Extent.Of(bodies.SelectMany(body => run.Track(path, body)).Select(axis)))).Padded(0.1);
         (_across, _up) = (Range(point => point.X), Range(point => point.Y));
@@ -54,7 +54,8 @@ internal sealed class Plane
 
     private IEnumerable<Layer> Lines(float[] path, Func<int, Ink> ink) => _bodies.Select((body, i) => new Layer(_run.Track(path, body), ink(i)));
 
-    private Chart Draw(string title, float[] animated, Func<int, Ink> ink, Layer[] layers) => new(title, Label(_bodies[0].X), _across, _up, layers)
+    private Chart Draw(string title, float[] animated, Func<int, Ink> ink, Layer[] layers) => new(
+        title, Label(_bodies[0].X), _across, _up, [.. layers, .. _run.Plans.SelectMany(path => Lines(path, _ => Ink.Plan))])
     {
         IsPlane = true,
         YLabel = Label(_bodies[0].Y),

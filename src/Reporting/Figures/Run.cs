@@ -24,6 +24,9 @@ internal sealed class Run(TrainingResult result)
 
     public TestPaths Test => result.TestPaths;
 
+    /// <summary>The plan's path, or none.</summary>
+    public float[][] Plans => result.Plan is { Path.Length: > 0 } plan ? [plan.Path] : [];
+
     /// <summary>Such as <c>px</c> for <c>px[2]</c>.</summary>
     public static string Family(string name) => name.Split('[')[0];
 

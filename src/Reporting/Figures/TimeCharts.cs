@@ -12,7 +12,7 @@ internal static class TimeCharts
     /// <summary>A limit further off than this many times the width of the data would flatten it.</summary>
     private const double Reach = 25;
 
-    /// <summary>One state or control: training samples, the worst, the test's mean and spread, and its own limits.</summary>
+    /// <summary>One state or control: training samples, the worst, the test's mean and spread, the plan, and its own limits.</summary>
     public static Chart Single(Run run, int column)
     {
         Point[] mean = run.Series(run.Test.Mean, column);
@@ -24,6 +24,7 @@ internal static class TimeCharts
             new([.. Side(-2), .. Enumerable.Reverse(Side(2))], Ink.Spread),
             new(run.Series(run.Worst, column), Ink.Worst),
             new(mean, Ink.Mean),
+            .. run.Plans.Select(path => new Layer(run.Series(path, column), Ink.Plan)),
         ]);
     }
 

@@ -13,7 +13,7 @@ internal static class ComparisonPage
     public static string Write(IEnumerable<Run[]> tasks) => Page("Runs side by side", Tag($"""
         {Legend(
             (Ink.Training, "training trajectories, first to last"), (Ink.Worst, "the worst in training"), (Ink.Mean, "test"),
-            (Ink.Spread, "± 2 standard deviations"), (Ink.Forbidden, "forbidden"))}
+            (Ink.Spread, "± 2 standard deviations"), (Ink.Plan, "the plan, if any"), (Ink.Forbidden, "forbidden"))}
         <small>{Verdicts.Caveat}</small>
         {tasks.Select(runs => Section(runs[0].Info.Name, Rows(runs)))}
         """));
@@ -47,7 +47,8 @@ internal static class ComparisonPage
         <div class="verdict {Verdicts.ToneOf(result).ToString().ToLowerInvariant()}">
         <b>{(result.Unsafe ? "Unsafe" : "Constrained")}: {result.System.Info.Name}</b><br>Trained on {Verdicts.Objective(result)}<br>
         {(result.Test.Limits.Count == 0 ? Tag($"No limits to check") : Tag($"{Broke(result.Training, "training")}<br>{Broke(result.Test, "test")}"))}<br>
-        Test cost: {Say.Estimate(result.Test.Cost, result.Test.CostStdError)}</div>
+        Test cost: {Say.Estimate(result.Test.Cost, result.Test.CostStdError)}
+        {(Quality.Of(result).Concern is { } concern ? Tag($"<br>{concern}") : None)}</div>
         """);
 
     private static Markup Broke(Audit audit, string where) =>

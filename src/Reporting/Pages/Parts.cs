@@ -37,7 +37,7 @@ internal static class Parts
     public static Markup Grid(IEnumerable<Chart> charts) => Tag($"""<div class="charts">{charts.Select(Figure.Of)}</div>""");
 
     public static Markup Legend(params IEnumerable<(Ink Ink, string Meaning)> entries) => Tag($"""<p class="legend">{entries.Select(entry => Tag(
-        $"""<span><i style="background:{entry.Ink.Color};opacity:{entry.Ink.Opacity};height:{(entry.Ink.Fills ? 12 : 3)}px"></i>{entry.Meaning}</span>"""))}</p>""");
+        $"""<span><i style="background:{Swatch(entry.Ink)};opacity:{entry.Ink.Opacity};height:{(entry.Ink.Fills ? 12 : 3)}px"></i>{entry.Meaning}</span>"""))}</p>""");
 
     /// <summary>Animated figures, over the controls that play them together.</summary>
     public static Markup Player(Run run, Markup figures) => Tag($"""
@@ -60,6 +60,8 @@ internal static class Parts
 
     /// <summary>A count that stands out unless it is zero.</summary>
     public static Markup Alarm(long count, string text) => count > 0 ? Tag($"""<b class="alarm">{text}</b>""") : Tag($"{text}");
+
+    private static string Swatch(Ink ink) => ink.Dashed ? $"repeating-linear-gradient(90deg,{ink.Color} 0 5px,#fff 5px 8px)" : ink.Color;
 
     private static string Hash(string text) => Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
 

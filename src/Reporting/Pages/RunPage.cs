@@ -33,6 +33,9 @@ internal sealed class RunPage(Run run)
 
     private (Ink, string) WorstKey => (Ink.Worst, $"the worst in training ({WorstMeans}, iteration {Say.Count(_result.History.WorstIteration)})");
 
+    private (Ink, string)[] PlanKey =>
+        run.Plans.Length == 0 ? [] : [(Ink.Plan, _result.Plan!.Followed ? "the plan" : "the plan, which was not followed")];
+
     private string WorstMeans => _result.Training.NonFinite > 0 ? "not finite"
         : _info.Limits.Count > 0 ? "least slack"
         : _info.Constraints.Count > 0 ? "least h"
@@ -45,7 +48,11 @@ internal sealed class RunPage(Run run)
         Plane[] planes = [.. Plane.Of(run).Take(MostPlanes + 1)];
         foreach (Plane plane in planes.Take(MostPlanes))
         {
-            yield return Legend([(Ink.Training, "training"), WorstKey, (Ink.Test, "test, a colour for each body"), .. ForbiddenKey(plane.IsShaded)]);
+            yield return Legend(
+            [
+                (Ink.Training, "training"), WorstKey, (Ink.Test, "test, a colour for each body"), .. PlanKey,
+                .. ForbiddenKey(plane.IsShaded),
+            ]);
             yield return Player(run, Tag($"""<div class="row">{Figure.Of(plane.Training())}{Figure.Of(plane.Test())}</div>"""));
             yield return Paragraph("Rings mark the starts. The discs follow the worst training trajectory and the first test trajectory." +
                 (plane.Spacing > 0 ? $" They are {Say.Number(plane.Spacing, 3)} wide, so two of them touch at their limit." : ""));
@@ -71,7 +78,7 @@ internal sealed class RunPage(Run run)
         yield return Legend(
         [
             TrainingKey, WorstKey, (Ink.Mean, $"mean of {Say.Count(run.Test.Count)} in test"), (Ink.Spread, "± 2 standard deviations"),
-            .. ForbiddenKey(charts.Any(chart => chart.Forbidden is not null)),
+            .. PlanKey, .. ForbiddenKey(charts.Any(chart => chart.Forbidden is not null)),
         ]);
         yield return Grid(charts);
         if (singles.Length < count)
@@ -116,9 +123,18 @@ internal sealed class RunPage(Run run)
         }
     }
 
-    private IEnumerable<Markup> Learning() =>
-    [
-        Legend((Ink.Test, "mean cost of each batch"), (Ink.Worst, "learned V(x0, 0)")),
-        Grid([LearningCharts.Cost(run), LearningCharts.Loss(run)]),
-    ];
+    private IEnumerable<Markup> Learning()
+    {
+        Chart cost = LearningCharts.Cost(run);
+        int kept = _result.Validation?.BestIteration ?? _result.Iterations;
+        (Ink Ink, string)[] keys =
+        [
+            (Ink.Test, "mean cost of each batch"), (Ink.Worst, "learned V(x0, 0)"), (Ink.Plan, "the plan's cost"),
+            (Ink.Kept, $"the policy that was kept ({(kept == 0 ? "the first" : $"iteration {Say.Count(kept)}")})"),
+        ];
+
+        // A loss that is the cost itself would only repeat the first chart.
+        Chart[] charts = _result.Settings.Planned ? [cost] : [cost, LearningCharts.Loss(run)];
+        return [Legend(keys.Where(key => cost.Layers.Any(layer => layer.Ink == key.Ink))), Grid(charts)];
+    }
 }

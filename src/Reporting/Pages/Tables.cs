@@ -1,3 +1,4 @@
+using SafeFbsde.Network;
 using SafeFbsde.Reporting.Figures;
 using static SafeFbsde.Reporting.Markup;
 using static SafeFbsde.Reporting.Pages.Parts;
@@ -54,7 +55,8 @@ internal static class Tables
             $"{Count(result.Iterations, "iteration")} of {Count(result.Batch, "trajectory", "trajectories")}, each of " +
             $"{Count(info.Steps, "step")} of {Number(info.StepSize)} s. The {result.Engine} engine took {Number(result.MillisecondsPerIteration, 3)} ms " +
             $"an iteration (the median). Trained on {Verdicts.Objective(result)} with seed {Whole(result.Seed)}, " +
-            $"rate {Number(result.Settings.LearningRate)} and hidden {Count(result.Settings.Hidden)}.");
+            $"rate {Number(result.Settings.LearningRate)} and {Network(result)}." +
+            (result.Validation is null ? "" : " The counts for training include the trajectories of validation and of any trial runs."));
         if (info.Parameters.Count > 0)
         {
             yield return Folded("Parameters, as trained", Table(["Parameter", "Value"], info.Parameters.Select((name, i) =>
@@ -65,6 +67,11 @@ internal static class Tables
             new object[] { state.Key, Number(state.Value.Mean), Number(state.Value.Std) })));
         yield return Folded("The model", Tag($"<pre>{info.Source}</pre>"));
     }
+
+    private static string Network(TrainingResult result) => result.Policy.Network is CustomNetwork
+        ? "your own network"
+        : $"the {(result.Settings.Network == NetworkKind.Lstm ? "LSTM" : "memoryless")} network " +
+            $"with hidden {Count(result.Settings.Hidden)}";
 
     private static Markup Span(Run run, ConflictAudit conflict)
     {
