@@ -45,7 +45,7 @@ internal sealed record TrainingSettings(
         return NetworkDescription.Of(Network, inputs, Hidden, outputs);
     }
 
-    private void Check()
+    public void Check()
     {
         Require.AtLeastOne(Iterations, nameof(Iterations));
         Require.AtLeastOne(Batch, nameof(Batch));
