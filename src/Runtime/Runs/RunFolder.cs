@@ -43,6 +43,7 @@ public sealed class RunFolder : IDisposable
             {
                 _run = StoredRun.Read(checkpoint);
                 _run.Model.RequireSame(system, folder);
+                Checkpoint.RequireEngine(checkpoint, _run.Settings, system.Info, options.Engine);
                 _trainer = new Trainer(system, _run.Continue(options, folder), _run.Settings);
                 Checkpoint.Restore(checkpoint, _trainer);
                 if (Iteration < Iterations && options.Engine.Name != _run.Engine)
@@ -193,6 +194,7 @@ public sealed class RunFolder : IDisposable
             }
             catch (OperationCanceledException)
             {
+                // Planning was cut short. It starts afresh, from the first checkpoint.
                 return;
             }
 

@@ -66,8 +66,10 @@ internal sealed class TensorFile
 
     public int[] Shape(string name) => Find(name).Shape;
 
-    /// <summary>The size of a tensor's first dimension.</summary>
-    public int Count(string name) => Shape(name) is [int count, ..] ? count : throw Fault($"is corrupt: its tensor '{name}' has no dimension");
+    /// <summary>The length of a vector. The file does hold that many numbers, so it is safe to allocate for them.</summary>
+    public int Count<T>(string name)
+        where T : unmanaged =>
+        Shape(name) is [int count, ..] ? Tensor<T>(name, count).Length : throw Fault($"is corrupt: its tensor '{name}' has no dimension");
 
     public ReadOnlySpan<T> Tensor<T>(string name, params int[] shape)
         where T : unmanaged
@@ -150,7 +152,10 @@ internal sealed class TensorFile
                 $"'{Path}' has a newer format (version {version}) than this release reads (up to {kind.Version}). Update SafeFbsde.");
         }
 
-        return version;
+        // Tensors that shared their bytes could ask for far more memory than the file's size.
+        return _tensors.Values.Sum(entry => Math.Max(0L, entry.End - entry.Begin)) <= Bytes.Length - _dataStart
+            ? version
+            : throw Fault("is corrupt: its tensors overlap");
     }
 
     private sealed record Entry(string Type, int[] Shape, int Begin, int End)

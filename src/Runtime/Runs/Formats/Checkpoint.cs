@@ -1,4 +1,5 @@
 using SafeFbsde.Network;
+using SafeFbsde.Training;
 
 namespace SafeFbsde.Runs;
 
@@ -24,6 +25,21 @@ internal static class Checkpoint
 
     public static TensorFile Received(string folder, byte[] bytes) =>
         new(Path.Join(folder, RunFiles.Checkpoint), bytes, FileKind.Checkpoint, "Run the same release on every rank.");
+
+    /// <summary>Refuses a network that is not the run's, before a trainer is allocated for it.</summary>
+    public static void RequireEngine(TensorFile file, TrainingSettings settings, ModelInfo info, Engine engine)
+    {
+        if (!engine.BringsNetwork)
+        {
+            RequireNetwork(file, settings.Describe(info).Layout);
+        }
+        else if (settings.Planned)
+        {
+            throw new ModelException(
+                $"'{file.Path}' holds a run whose built-in network corrects a plan, and a network of your own cannot take its place. " +
+                "Resume without TorchEngine.Network, or train your network in another folder.");
+        }
+    }
 
     public static void Restore(TensorFile file, Trainer trainer)
     {

@@ -6,11 +6,23 @@ namespace SafeFbsde.Runs;
 internal static class LawFormat
 {
     /// <summary>An empty law of the kind and size that a file holds.</summary>
-    public static ControlLaw Create(TensorFile file, string prefix) => !file.Names.Contains(prefix + "plan.gains")
-        ? ValueGradientLaw.Identity(file.Count(prefix + "input_offset"))
-        : file.Shape(prefix + "plan.gains") is [> 0 and int steps, > 0 and int controls, > 0 and int states]
-            ? new PlanLaw(states, controls, steps)
-            : throw file.Fault("is corrupt: its plan's gains do not have three dimensions");
+    public static ControlLaw Create(TensorFile file, string prefix)
+    {
+        if (!file.Names.Contains(prefix + "plan.gains"))
+        {
+            return ValueGradientLaw.Identity(file.Count<float>(prefix + "input_offset"));
+        }
+
+        if (file.Shape(prefix + "plan.gains") is not [> 0 and int steps, > 0 and int controls, > 0 and int states])
+        {
+            throw file.Fault("is corrupt: its plan's gains do not have three dimensions, each at least 1");
+        }
+
+        // These two bound the size of every table, so the file must hold them before any is allocated.
+        file.Tensor<float>(prefix + "plan.gains", steps, controls, states);
+        file.Tensor<float>(prefix + "output_scale", controls, controls);
+        return new PlanLaw(states, controls, steps);
+    }
 
     public static void Move(Entries file, string prefix, ControlLaw law)
     {

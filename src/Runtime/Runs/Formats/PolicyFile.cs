@@ -37,6 +37,12 @@ internal static class PolicyFile
         ControlLaw law = LawFormat.Create(file, Own);
         LawFormat.Move(entries, Own, law);
         NetworkDescription network = ReadNetwork(file, law);
+        foreach (WeightTensor tensor in network.Layout.Tensors)
+        {
+            // The width is only a claim until the file is seen to hold every tensor.
+            file.Tensor<float>(tensor.Name, tensor.Shape);
+        }
+
         float[] weights = new float[network.Layout.Length];
         foreach (WeightTensor tensor in network.Layout.Tensors)
         {
@@ -52,7 +58,7 @@ internal static class PolicyFile
             Network = network,
             Weights = weights,
             Law = law,
-            ValueCoefficients = [.. file.Tensor<double>(Value, file.Count(Value))],
+            ValueCoefficients = [.. file.Tensor<double>(Value, file.Count<double>(Value))],
         };
     }
 

@@ -37,7 +37,14 @@ internal static class SettingsJson
         json.WriteReal("weightDecay", loss.WeightDecay);
     });
 
-    public static TrainingSettings Read(JsonElement json) => new(
+    public static TrainingSettings Read(JsonElement json)
+    {
+        TrainingSettings settings = ReadMembers(json);
+        settings.Check();
+        return settings;
+    }
+
+    private static TrainingSettings ReadMembers(JsonElement json) => new(
         json.GetProperty("objective").GetString() switch
         {
             "cost" => Objective.Cost,

@@ -9,7 +9,7 @@ internal static class StateFormat
 {
     public const string Weights = "weights.";
 
-    private const string CurveIteration = "curve.iteration";
+    private const string CurveIteration = "curve.iteration", Rival = "rival.", RivalLoss = Rival + "trial_loss";
 
     private static readonly (string Name, Total Total)[] Totals =
     [
@@ -35,17 +35,31 @@ internal static class StateFormat
     public static void Read(TensorFile file, TrainerState state, WeightLayout layout)
     {
         Move(Entries.From(file), state, layout);
-        foreach (IterationReport point in MoveCurve(Entries.From(file), new CurvePoint[file.Count(CurveIteration)]))
+        if (WaitsWithFirstStart(file, state.Iteration))
+        {
+            MoveLearner(Entries.From(file), Rival, state, layout);
+            state.FailedIterations = 0;
+        }
+
+        foreach (IterationReport point in MoveCurve(Entries.From(file), new CurvePoint[file.Count<double>(CurveIteration)]))
         {
             state.History.RecordCurve(point);
         }
     }
 
+    /// <summary>
+    /// A long run of version 1 began again after iteration 100, and chose between its two starts after 200. In between, the first
+    /// start is stored as the rival. It has had more training, so the run goes on with it, unless it ended in failure.
+    /// </summary>
+    private static bool WaitsWithFirstStart(TensorFile file, int iteration) =>
+        file.Version == 1 && iteration is >= 100 and < 200 && file.Names.Contains(RivalLoss) &&
+        double.IsFinite(file.Tensor<double>(RivalLoss)[0]);
+
     private static void Move(Entries file, TrainerState state, WeightLayout layout)
     {
         state.Iteration = (int)file.Number("iteration", state.Iteration);
         state.FailedIterations = (int)file.Number("failed_iterations", state.FailedIterations);
-        MoveLearner(file, state, layout);
+        MoveLearner(file, "", state, layout);
         LawFormat.Move(file, "scaling.", state.Law);
         if (state.Validation is { } validation)
         {
@@ -66,19 +80,19 @@ internal static class StateFormat
         MovePaths(file, state.History);
     }
 
-    private static void MoveLearner(Entries file, Learner learner, WeightLayout layout)
+    private static void MoveLearner(Entries file, string prefix, Learner learner, WeightLayout layout)
     {
-        learner.UsualAdjoint = file.Number("usual_adjoint", learner.UsualAdjoint);
-        learner.Updates = (int)file.Number("adam.updates", learner.Updates);
-        learner.GradientNorm = file.Number("adam.gradient_norm", learner.GradientNorm);
+        learner.UsualAdjoint = file.Number(prefix + "usual_adjoint", learner.UsualAdjoint);
+        learner.Updates = (int)file.Number(prefix + "adam.updates", learner.Updates);
+        learner.GradientNorm = file.Number(prefix + "adam.gradient_norm", learner.GradientNorm);
         foreach (WeightTensor tensor in layout.Tensors)
         {
-            file.Tensor(Weights + tensor.Name, learner.Weights.AsSpan(tensor.Range), tensor.Shape);
-            file.Tensor("adam.mean." + tensor.Name, learner.GradientMean.AsSpan(tensor.Range), tensor.Shape);
-            file.Tensor("adam.square." + tensor.Name, learner.GradientSquare.AsSpan(tensor.Range), tensor.Shape);
+            file.Tensor(prefix + Weights + tensor.Name, learner.Weights.AsSpan(tensor.Range), tensor.Shape);
+            file.Tensor(prefix + "adam.mean." + tensor.Name, learner.GradientMean.AsSpan(tensor.Range), tensor.Shape);
+            file.Tensor(prefix + "adam.square." + tensor.Name, learner.GradientSquare.AsSpan(tensor.Range), tensor.Shape);
         }
 
-        file.Vector<double>("value_coefficients", learner.ValueCoefficients);
+        file.Vector<double>(prefix + "value_coefficients", learner.ValueCoefficients);
     }
 
     private static void MoveValidation(Entries file, Validation validation, WeightLayout layout)

@@ -23,7 +23,7 @@ internal sealed record StoredRun(StoredModel Model, TrainingSettings Settings, i
     public static StoredRun Read(TensorFile file) => new(
         StoredModel.Read(file),
         file.Value("plan", SettingsJson.Read),
-        file.Value("testTrajectories", json => json.GetInt32()),
+        file.Value("testTrajectories", json => json.GetInt32() is > 0 and int count ? count : throw new FormatException()),
         file.Text("engines").Split(','));
 
     public void Write(TensorWriter file)
