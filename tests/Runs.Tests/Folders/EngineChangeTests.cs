@@ -19,6 +19,16 @@ public class EngineChangeTests : Scratch
     }
 
     [Fact]
+    public void APlannedRunRefusesAUsersNetwork()
+    {
+        Interrupt(3);
+        string[] before = Snapshot(Folder);
+        var own = new TrainingOptions { Engine = new TorchEngine { Network = _ => throw new InvalidOperationException() } };
+        Says<ModelException>(() => RunFolder.Resume(Folder, new Vice(), own), Folder, "corrects a plan", "without TorchEngine.Network");
+        Assert.Equal(before, Snapshot(Folder));
+    }
+
+    [Fact]
     public void ARunMovesToTheTorchEngineAndBack()
     {
         Interrupt(3);
@@ -32,7 +42,7 @@ public class EngineChangeTests : Scratch
 
         // A lost update would move some weight by about the learning rate, 0.01.
         Assert.Equal(straight.Policy.Weights, moved.Policy.Weights, (first, second) => Math.Abs(first - second) < 1e-4);
-        Assert.Equal((400, straight.Training.InfeasibleSteps), (moved.Training.Trajectories, moved.Training.InfeasibleSteps));
+        Assert.Equal((ViceAudited, straight.Training.InfeasibleSteps), (moved.Training.Trajectories, moved.Training.InfeasibleSteps));
         Assert.Equal("""["fused","torch","fused"]""", Outputs.Summary(Folder)["engines"].ToJsonString());
     }
 }

@@ -3,6 +3,7 @@ using System.Globalization;
 using System.Reflection;
 using SafeFbsde.Audits;
 using SafeFbsde.Engines;
+using SafeFbsde.Network;
 using SafeFbsde.Training;
 
 namespace SafeFbsde.Runs.Tests;
@@ -20,7 +21,7 @@ public class ResumeTests : Scratch
         Assert.Equal(straight.History.Curve.Select(Untimed), resumed.History.Curve.Select(Untimed));
         Assert.Equal(straight.History.Samples, resumed.History.Samples);
         Assert.Equal(straight.History.Worst, resumed.History.Worst);
-        Assert.True(resumed.Training is { Trajectories: 400, LimitViolations: > 0, InfeasibleSteps: > 0, Conflicts.Count: > 1 });
+        Assert.True(resumed.Training is { Trajectories: ViceAudited, LimitViolations: > 0, InfeasibleSteps: > 0, Conflicts.Count: > 1 });
 
         static CurvePoint Untimed(CurvePoint point) => point with { Milliseconds = 0 };
     }
@@ -32,18 +33,24 @@ public class ResumeTests : Scratch
         AssertResumesToTheSameEnd();
     }
 
-    [Fact]
-    public void ARunStoppedAroundItsTwoStartsEndsTheSame()
+    /// <summary>The rate is far too high, so that training does harm and the policy that is kept is not the last.</summary>
+    [Theory]
+    [InlineData(NetworkKind.Memoryless)]
+    [InlineData(NetworkKind.Lstm)]
+    public void ARunStoppedAroundValidationsAndBackOffsEndsTheSame(NetworkKind network)
     {
-        TrainingOptions options = Brief with { Iterations = 1000, Batch = 8 };
-        RunFolder.Create(Folder, new Vice(), options).Dispose();
-        foreach (int iteration in (int[])[95, 100, 101, 195, 200])
+        TrainingOptions options = Brief with { Iterations = 22, Batch = 8, LearningRate = 30, Network = network };
+        for (int iteration = 1; iteration <= 22; iteration++)
         {
-            using var run = RunFolder.Resume(Folder, new Vice());
+            using var run = RunFolder.Resume(Folder, new Vice(), options);
             StopAt(run, iteration);
         }
 
-        Assert.Equal(Trainer.Train(new Vice(), options).Policy.Weights, Finish(RunFolder.Resume(Folder, new Vice())).Policy.Weights);
+        Finish(RunFolder.Resume(Folder, new Vice()));
+        TrainingResult straight = Finish(RunFolder.Create(Beside("straight"), new Vice(), options));
+        Assert.InRange(straight.Validation.BackOffs, 1, 22);
+        Assert.InRange(straight.Validation.BestIteration, 0, 21);
+        Outputs.AssertSame(Beside("straight"), Folder);
     }
 
     /// <summary>Fails when the trainer gains state that the checkpoint does not hold.</summary>
@@ -57,19 +64,19 @@ public class ResumeTests : Scratch
             first.Step();
         }
 
-        first.State.FailedIterations = 3;
+        (first.State.FailedIterations, first.State.Validation.BackOffs) = (3, 2);
         for (int i = 0; i < first.State.Audit.Values.Length; i++)
         {
             first.State.Audit.Values[i] = i + 0.5;
         }
 
-        byte[] bytes = Checkpoint.Write(new StoredRun(StoredModel.Of(new Vice()), first.Plan, 1, ["fused"]), first);
+        byte[] bytes = Checkpoint.Write(new StoredRun(StoredModel.Of(new Vice()), first.Settings, 1, ["fused"]), first);
         Checkpoint.Restore(Checkpoint.Received("", bytes), second);
         Assert.Equal(Flatten(first.State, "state"), Flatten(second.State, "state"));
     }
 
     [Fact]
-    public void ThePlanComesFromTheFolder()
+    public void TheSettingsComeFromTheFolder()
     {
         TrainingOptions options = Brief with
         {
@@ -86,7 +93,8 @@ public class ResumeTests : Scratch
         {
             StopAt(run, 2);
             StoredRun stored = StoredRun.Read(Folder);
-            Assert.Equal((TrainingPlan.Resolve(new Vice().Info, options), "fused", 1.0 / 3), (stored.Plan, stored.Engine, stored.Parameters["k"]));
+            Assert.Equal(TrainingSettings.Resolve(new Vice().Info, options), stored.Settings);
+            Assert.Equal(("fused", 1.0 / 3), (stored.Engine, stored.Parameters["k"]));
         }
 
         Finish(RunFolder.Resume(Folder, new Vice { K = 1.0 / 3 }, new TrainingOptions { Threads = 2 }));
@@ -105,6 +113,7 @@ public class ResumeTests : Scratch
         (TrainingOptions, string)[] contradictions =
         [
             (new() { Seed = 8 }, "Seed = 7, and cannot go on with 8"), (new() { Iterations = 11 }, "Iterations = 10"), (new() { Batch = 1 }, "Batch = 40"),
+            (new() { Network = NetworkKind.Lstm }, "Network = Memoryless"),
             (new() { Hidden = 4 }, "Hidden = 3"), (new() { LearningRate = 1 }, "LearningRate"), (new() { Unsafe = true }, "Unsafe"),
             (new() { Objective = Objective.Paper }, "Objective"), (new() { Loss = new() }, "Loss"), (new() { TestTrajectories = 3 }, "Trajectories = 50"),
         ];
@@ -141,7 +150,30 @@ public class ResumeTests : Scratch
     {
         Interrupt(4);
         var options = new TrainingOptions { Engine = new Renamed("other", hidden: 4) };
-        Says<ModelException>(() => RunFolder.Resume(Folder, new Vice(), options), "another network", "lstm.weight_ih_l0 [12x2]", "[16x2]");
+        Says<ModelException>(() => RunFolder.Resume(Folder, new Vice(), options), "another network", "first.weight [3x9]", "[4x9]");
+    }
+
+    [Fact]
+    public void StoredSettingsAreCheckedBeforeTheyAreUsed()
+    {
+        Interrupt(4);
+        string path = Inside("checkpoint.safetensors");
+        byte[] sound = File.ReadAllBytes(path);
+        Says<StorageException>(() => ResumeWith(file => SetWidth(file, 1_000_000)), path, "'plan' cannot be read");
+        Says<ModelException>(() => ResumeWith(file => SetWidth(file, 2048)), path, "another network");
+        Says<StorageException>(() => ResumeWith(file => file.Metadata["testTrajectories"] = "0"), "'testTrajectories' cannot be read");
+        Says<StorageException>(() => ResumeWith(file => file.Claim("curve.iteration", "U8", 2_000_000_000)), "'curve.iteration' is U8");
+
+        static void SetWidth(RawFile file, int width) =>
+            file.Metadata["plan"] = ((string)file.Metadata["plan"])
+                .Replace("\"hidden\":3", $"\"hidden\":{width}", StringComparison.Ordinal);
+
+        void ResumeWith(Action<RawFile> edit)
+        {
+            File.WriteAllBytes(path, sound);
+            RawFile.Edit(path, edit);
+            RunFolder.Resume(Folder, new Vice()).Dispose();
+        }
     }
 
     [Fact]
@@ -187,6 +219,6 @@ public class ResumeTests : Scratch
         public override string Name => name;
 
         internal override EngineSession Open(Problem problem, SessionOptions options) =>
-            Fused.Open(problem, options with { Hidden = hidden ?? options.Hidden });
+            Fused.Open(problem, hidden is { } width ? options with { Network = new MemorylessNetwork(9, width, 1) } : options);
     }
 }

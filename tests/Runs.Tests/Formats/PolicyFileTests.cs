@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json.Nodes;
+using SafeFbsde.Control;
 using SafeFbsde.Network;
 
 namespace SafeFbsde.Runs.Tests;
@@ -25,8 +26,25 @@ public class PolicyFileTests : Scratch
     }
 
     [Fact]
+    public void APlannedPolicyHasTheDocumentedTensors()
+    {
+        RawFile file = RawFile.Read(Saved);
+        Assert.Equal(
+            [
+                "safefbsde.plan.path F64 [11,2]", "safefbsde.plan.controls F64 [10,1]", "safefbsde.value_coefficients F64 [10]",
+                "first.weight F32 [3,9]", "first.bias F32 [3]", "second.weight F32 [3,3]", "second.bias F32 [3]",
+                "linear.weight F32 [1,3]", "linear.bias F32 [1]", "skip.weight F32 [1,9]",
+                "safefbsde.plan.gains F32 [10,1,2]",
+                "safefbsde.plan.costates F32 [10,2]", "safefbsde.plan.lifts F32 [10,2,1]", "safefbsde.plan.clock F32 [10,7]",
+                "safefbsde.input_scale F32 [2]", "safefbsde.output_scale F32 [1,1]",
+            ],
+            file.Tensors.Select(file.Describe));
+    }
+
+    [Fact]
     public void TensorsHavePyTorchsNamesAndFillTheFileWithoutGaps()
     {
+        Trainer.Train(new Vice(), Brief with { Objective = Objective.Paper }).Policy.Save(Saved);
         RawFile file = RawFile.Read(Saved);
         Assert.Equal(
             [
@@ -56,16 +74,16 @@ public class PolicyFileTests : Scratch
             ModelName = "crc32",
             ModelSource = "# \"crc32\":\"00000000\" \\ </script> θ 🙂\r\n\0",
             Unsafe = true,
-            Layout = new WeightLayout([("z", [2]), ("crc32", []), ("a.weight", [1, 3])]),
+            Network = new CustomNetwork(2, new WeightLayout([("z", [2]), ("crc32", []), ("a.weight", [1, 3])])),
             Weights = [1, 2, 3, 4, 5, 6],
-            Scaling = Scaling.Identity(2),
+            Law = ValueGradientLaw.Identity(2),
             ValueCoefficients = [double.Epsilon],
         };
         policy.Save(Saved);
         Policy loaded = Policy.Load(Saved);
-        Assert.Equal((policy.ModelSource, true, 0), (loaded.ModelSource, loaded.Unsafe, loaded.Layout.Hidden));
+        Assert.Equal((policy.ModelSource, true, "custom"), (loaded.ModelSource, loaded.Unsafe, loaded.Network.Name));
         Assert.Equal(policy.Weights, loaded.Weights);
-        Assert.Equal(["z", "crc32", "a.weight"], loaded.Layout.Tensors.Select(tensor => tensor.Name));
+        Assert.Equal(["z", "crc32", "a.weight"], loaded.Network.Layout.Tensors.Select(tensor => tensor.Name));
         Assert.Single(Directory.GetFiles(Path.GetDirectoryName(Saved)));
     }
 
@@ -99,12 +117,12 @@ public class PolicyFileTests : Scratch
     {
         RawFile.Edit(Saved, file => file.Metadata["note"] = "added later");
         Assert.Equal(Trained.Weights, Policy.Load(Saved).Weights);
-        RawFile.Edit(Saved, file => file.Metadata["formatVersion"] = "2");
-        Says<StorageException>(() => Policy.Load(Saved), Saved, "newer format (version 2)", "Update SafeFbsde");
+        RawFile.Edit(Saved, file => file.Metadata["formatVersion"] = "3");
+        Says<StorageException>(() => Policy.Load(Saved), Saved, "newer format (version 3)", "Update SafeFbsde");
 
         Interrupt(2);
-        RawFile.Edit(Inside("checkpoint.safetensors"), file => file.Metadata["formatVersion"] = "2");
-        Says<StorageException>(() => RunFolder.Resume(Folder, new Vice()), Inside("checkpoint.safetensors"), "newer format (version 2)");
+        RawFile.Edit(Inside("checkpoint.safetensors"), file => file.Metadata["formatVersion"] = "3");
+        Says<StorageException>(() => RunFolder.Resume(Folder, new Vice()), Inside("checkpoint.safetensors"), "newer format (version 3)");
     }
 
     [Fact]
@@ -112,20 +130,49 @@ public class PolicyFileTests : Scratch
     {
         (Action<RawFile>, string)[] edits =
         [
-            (file => file.Header.Remove("h0"), "no tensor 'h0'"),
-            (file => file.Header["linear.weight"]["shape"] = new JsonArray(3, 2), "'linear.weight' is F32 [3, 2], and should be F32 [2, 3]"),
-            (file => file.Header["c0"]["dtype"] = "F16", "'c0' is F16"),
-            (file => file.Header["c0"]["shape"] = new JsonArray(2, 4), "header cannot be read"),
+            (file => file.Header.Remove("first.bias"), "no tensor 'first.bias'"),
+            (file => file.Header["linear.weight"]["shape"] = new JsonArray(3, 1),
+                "'linear.weight' is F32 [3, 1], and should be F32 [1, 3]"),
+            (file => file.Header["second.bias"]["dtype"] = "F16", "'second.bias' is F16"),
+            (file => file.Header["second.bias"]["shape"] = new JsonArray(2, 4), "header cannot be read"),
             (file => file.Metadata["parameters"] = "[1]", "'parameters' cannot be read"),
             (file => file.Metadata["hidden"] = "-1", "'hidden' cannot be read"),
+            (file => file.Metadata["network"] = "other", "network 'other' is unknown"),
             (file => file.Metadata.Remove("modelSource"), "no entry 'modelSource'"),
-            (file => BitConverter.GetBytes(float.NaN).CopyTo(file.Data.AsSpan(file.Place("h0"))), "'h0' has a number that is not finite"),
+            (file => BitConverter.GetBytes(float.NaN).CopyTo(file.Data.AsSpan(file.Place("first.bias"))),
+                "'first.bias' has a number that is not finite"),
         ];
         foreach ((Action<RawFile> edit, string phrase) in edits)
         {
             Trained.Save(Saved);
             RawFile.Edit(Saved, edit);
             Says<StorageException>(() => Policy.Load(Saved), Saved, phrase);
+        }
+    }
+
+    [Fact]
+    public void HugeShapesAreRefusedBeforeAnythingIsAllocatedForThem()
+    {
+        const string Gains = "safefbsde.plan.gains";
+        Policy paper = Trainer.Train(new Vice(), Brief with { Objective = Objective.Paper }).Policy;
+        (Policy, Action<RawFile>, string)[] edits =
+        [
+            (Trained, file => file.Claim(Gains, "F32", 100_000_000, 1, 2), "header cannot be read"),
+            (Trained, file => file.Claim(Gains, "U8", 100_000_000, 1, 2), $"'{Gains}' is U8"),
+            (Trained, file => file.Claim(Gains, "F32", 1, 20, 1), "should be F32 [20, 20]"),
+            (Trained, file => file.Metadata["hidden"] = "20000", "should be F32 [20000, 9]"),
+            (Trained, file => file.Header["again"] = file.Header[Gains].DeepClone(), "tensors overlap"),
+            (paper, file => file.Metadata["hidden"] = "65535", "should be F32 [262140, 2]"),
+            (paper, file => file.Claim("safefbsde.input_offset", "U8", 2_000_000_000), "input_offset' is U8"),
+            (paper, file => { file.Metadata["network"] = "custom"; file.Claim("h0", "U8", 40_000, 40_000); }, "'h0' is U8"),
+        ];
+        foreach ((Policy policy, Action<RawFile> edit, string phrase) in edits)
+        {
+            policy.Save(Saved);
+            RawFile.Edit(Saved, edit);
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            Says<StorageException>(() => Policy.Load(Saved), Saved, "is corrupt", phrase);
+            Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 1_000_000);
         }
     }
 

@@ -10,9 +10,20 @@ public class SummaryTests : Scratch
     {
         TrainingResult result = Finish(RunFolder.Create(Folder, new Vice { K = 0.25 }, Brief));
         JsonNode json = Outputs.Summary(Folder);
-        Assert.Equal((1, "finished", "fused", "cost"), ((int)json["formatVersion"], (string)json["status"], (string)json["engine"], (string)json["objective"]));
+        Assert.Equal(
+            (2, "finished", "fused", "cost"),
+            ((int)json["formatVersion"], (string)json["status"], (string)json["engine"], (string)json["objective"]));
         Assert.Equal((7, 10, 0.25), ((int)json["seed"], (int)json["iterations"], (double)json["parameters"]["k"]));
         Assert.Equal((result.Value0, result.MillisecondsPerIteration), ((double)json["value0"], (double)json["millisecondsPerIteration"]));
+        Assert.Equal(("memoryless", true, true), ((string)json["network"], (bool)json["planned"], (bool)json["validated"]));
+        (JsonNode plan, JsonNode validation, ValidationSummary kept) = (json["plan"], json["validation"], result.Validation);
+        Assert.Equal(
+            (result.Plan.Cost, result.Plan.ExpectedCost, result.Plan.Feasible, result.Plan.Followed),
+            ((double)plan["cost"], (double)plan["expectedCost"], (bool)plan["feasible"], (bool)plan["followed"]));
+        Assert.Equal(
+            (kept.FirstCost, kept.BestCost, kept.BestIteration, kept.BackOffs, kept.Improved, kept.StillImproving),
+            ((double)validation["firstCost"], (double)validation["bestCost"], (int)validation["bestIteration"],
+                (int)validation["backOffs"], (bool)validation["improved"], (bool)validation["stillImproving"]));
         AssertHolds(result.Training, json["training"]);
         AssertHolds(result.Test, json["test"]);
         AssertHolds(result.Test, JsonNode.Parse(result.Test.ToJson()));
@@ -54,7 +65,10 @@ public class SummaryTests : Scratch
             var error = Assert.Throws<TrainingDivergedException>(() => Finish(RunFolder.Resume(Folder, new Runaway(), Brief)));
             JsonNode json = Outputs.Summary(Folder);
             Assert.Equal(("diverged", error.Message, 10, 30), ((string)json["status"], (string)json["message"], (int)json["iterationsDone"], (int)json["iterations"]));
-            Assert.Equal((80, 80), ((int)json["training"]["nonFinite"], (int)json["training"]["limitViolations"]));
+
+            // Ten batches of 8, and the validations at 0, 5 and 10.
+            const int All = (10 * 8) + (3 * 256);
+            Assert.Equal((All, All), ((int)json["training"]["nonFinite"], (int)json["training"]["limitViolations"]));
             Assert.All([json["test"], json["value0"], json["training"]["cost"], json["training"]["finalState"]["x"]["mean"]], Assert.Null);
             Assert.Equal((11, "10,NaN,NaN,0,8,0,8,0"), (Outputs.Rows(Folder).Length, Outputs.Rows(Folder)[^1]));
             Says<StorageException>(() => Policy.Load(Folder), "diverged", "summary.json");
@@ -71,7 +85,10 @@ public class SummaryTests : Scratch
 
         Assert.Throws<TrainingDivergedException>(() => Finish(RunFolder.Resume(Folder, new Runaway())));
         JsonNode json = Outputs.Summary(Folder);
-        Assert.Equal(("diverged", 32, 50), ((string)json["status"], (int)json["training"]["nonFinite"], (int)json["test"]["nonFinite"]));
+
+        // Four batches of 8, the validations at the start and the end, and four more that fit V(x0, 0) to the policy that is kept.
+        const int All = (4 * 8) + (6 * 256);
+        Assert.Equal(("diverged", All, 50), ((string)json["status"], (int)json["training"]["nonFinite"], (int)json["test"]["nonFinite"]));
         Assert.DoesNotContain("policy.safetensors", Names());
     }
 

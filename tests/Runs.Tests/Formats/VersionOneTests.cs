@@ -1,14 +1,13 @@
-using System.Text.Json.Nodes;
-
 namespace SafeFbsde.Runs.Tests;
 
 /// <summary>
 /// Files that release 0.1 wrote, for Models/Vice.sde with seed 7. Users have files like them, so neither they nor that model
 /// may ever be changed or written again. A new format gets fixtures of its own beside them.
 /// </summary>
-public class VersionOneTests : Scratch
+public class VersionOneTests : StoredVersion
 {
-    private static readonly string Stopped = Fixture("stopped"), Finished = Fixture("finished");
+    private static readonly string Stopped = Fixture("v1/stopped"), Finished = Fixture("v1/finished");
+    private static readonly string SecondStart = Fixture("v1/second-start");
 
     [Fact]
     public void ThePolicyOpensWhole() => AssertKept(Path.Join(Finished, "policy.safetensors"), PolicyFile.Write(Policy.Load(Finished)));
@@ -32,9 +31,11 @@ public class VersionOneTests : Scratch
     {
         TensorFile file = Checkpoint.Find(Stopped, Cluster.Local);
         var run = StoredRun.Read(file);
-        using var trainer = new Trainer(new Vice(), run.Continue(new TrainingOptions(), Stopped));
+        using var trainer = new Trainer(new Vice(), run.Continue(new TrainingOptions(), Stopped), run.Settings);
         Checkpoint.Restore(file, trainer);
-        AssertKept(file.Path, Checkpoint.Write(run, trainer));
+        AssertKept(file.Path, Checkpoint.Write(run, trainer), grown: "plan");
+        var settings = new Training.TrainingSettings(Objective.Cost, null, false, 7, 10, 40, 0.01, 3);
+        Assert.Equal(settings with { Network = NetworkKind.Lstm, Planned = false, Validated = false }, run.Settings);
 
         // A round trip would not see two names swapped, so the figures are also held against the rows of metrics.csv.
         var audit = new Audit(trainer.State.Audit);
@@ -46,8 +47,7 @@ public class VersionOneTests : Scratch
     [Fact]
     public void TheStoppedRunResumesToTheFinishedOne()
     {
-        Directory.CreateDirectory(Folder);
-        Array.ForEach(Directory.GetFiles(Stopped), path => File.Copy(path, Inside(Path.GetFileName(path))));
+        Copy(Stopped);
         TrainingResult result = Finish(RunFolder.Resume(Folder, new Vice()));
         Assert.Equal(Outputs.Rows(Stopped), Outputs.Rows(Folder)[..7]);
         Assert.Equal((11, 400, 50), (Outputs.Rows(Folder).Length, result.Training.Trajectories, result.Test.Trajectories));
@@ -57,15 +57,37 @@ public class VersionOneTests : Scratch
         Assert.Empty(Members(Outputs.Summary(Finished)).Except(Members(Outputs.Summary(Folder))));
     }
 
-    private static string Fixture(string name) => Path.Join(AppContext.BaseDirectory, "Fixtures", "v1", name);
-
-    private static void AssertKept(string fixture, byte[] writtenAgain) =>
-        Assert.Empty(RawFile.Read(fixture).Contents().Except(new RawFile(writtenAgain).Contents()));
-
-    private static IEnumerable<string> Members(JsonNode json) => json switch
+    /// <summary>From the tool, with --iterations 1000 --batch 400, and Ctrl-C during the second of its two starts.</summary>
+    [Fact]
+    public void ARunStoppedInItsSecondStartGoesOnWithTheFirst()
     {
-        JsonObject members => members.SelectMany(member => Members(member.Value)),
-        JsonArray items => items.Take(1).SelectMany(Members),
-        _ => [$"{json.GetPath()} {json.GetValueKind()}"],
-    };
+        Copy(SecondStart);
+        RawFile stored = RawFile.Read(Inside("checkpoint.safetensors")), opened = new(Reopen(Folder));
+        Assert.InRange(Number(stored, "iteration"), 101, 199);
+        string[] learner = [.. stored.Tensors.Where(name => stored.Header.ContainsKey("rival." + name)).Except(["trial_loss"])];
+        Assert.Equal((3 * 12) + 4, learner.Length);
+        Assert.All(learner, name => Assert.Equal(stored.Data[stored.Place("rival." + name)], opened.Data[opened.Place(name)]));
+
+        using (var run = RunFolder.Resume(Folder, new Vice()))
+        {
+            StopAt(run, run.Iteration + 1);
+        }
+
+        Assert.Equal(101, Number(new RawFile(Reopen(Folder)), "adam.updates"));
+        Assert.Equal(400_000, Finish(RunFolder.Resume(Folder, new Vice())).Training.Trajectories);
+    }
+
+    [Theory]
+    [InlineData("iteration", 99)]
+    [InlineData("iteration", 200)]
+    [InlineData("rival.trial_loss", double.PositiveInfinity)]
+    public void AtOtherTimesOrAfterAFailedFirstStartTheRivalIsDropped(string name, double value)
+    {
+        Copy(SecondStart);
+        RawFile.Edit(Inside("checkpoint.safetensors"), file => BitConverter.GetBytes(value).CopyTo(file.Data.AsSpan(file.Place(name))));
+        RawFile stored = RawFile.Read(Inside("checkpoint.safetensors")), opened = new(Reopen(Folder));
+        Assert.Equal(stored.Data[stored.Place("weights.linear.weight")], opened.Data[opened.Place("weights.linear.weight")]);
+    }
+
+    private static double Number(RawFile file, string name) => BitConverter.ToDouble(file.Data.AsSpan(file.Place(name)));
 }

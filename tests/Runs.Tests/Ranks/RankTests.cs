@@ -19,7 +19,7 @@ public class RankTests : Scratch
 
         string[] tests = ThreadCluster.Run(3, cluster =>
         {
-            Assert.Equal(7, StoredRun.Read(PathOf(cluster), cluster).Plan.Seed);
+            Assert.Equal(7, StoredRun.Read(PathOf(cluster), cluster).Settings.Seed);
             using var run = RunFolder.Resume(PathOf(cluster), new Vice(), new TrainingOptions { Cluster = cluster, Threads = 1 });
             Assert.Equal(4, run.Iteration);
             return run.Train().Test.ToJson();
@@ -27,6 +27,48 @@ public class RankTests : Scratch
         Assert.Equal(Finish(RunFolder.Create(Beside("straight"), new Vice(), Brief)).Test.ToJson(), Assert.Single(tests.Distinct()));
         Outputs.AssertSame(Beside("straight"), Folder);
         Assert.False(Directory.Exists(Beside("elsewhere")));
+    }
+
+    /// <summary>Ranks exchange at every batch and every check, so cancelling at each exchange in turn reaches all of planning.</summary>
+    [Fact]
+    public void ACancellationAnywhereInPlanningLeavesNoTrace()
+    {
+        Finish(RunFolder.Create(Beside("straight"), new Vice(), Brief));
+        int moment = 0;
+        for (int stoppedAt = 0; stoppedAt == 0; moment++)
+        {
+            stoppedAt = Assert.Single(ThreadCluster.Run(2, cluster =>
+            {
+                using var run = RunFolder.Create(PathOf(cluster), new Vice(), Brief with { Cluster = cluster }, overwrite: true);
+                using var stop = new CancellationTokenSource();
+                int exchanges = 0;
+                ((ThreadCluster)cluster).Exchanging = () =>
+                {
+                    if (cluster.Rank == 1 && exchanges++ == moment)
+                    {
+                        stop.Cancel();
+                    }
+                };
+                Assert.Throws<OperationCanceledException>(() => run.Train(null, stop.Token));
+                int iteration = run.Iteration;
+                if (cluster.Rank == 0)
+                {
+                    Directory.CreateDirectory(Beside("copy"));
+                    Array.ForEach(["checkpoint.safetensors", "metrics.csv"], name => File.Copy(Inside(name), Beside($"copy/{name}")));
+                }
+
+                run.Train();
+                return iteration;
+            }).Distinct());
+
+            // Both the trainer that was interrupted, and a new one from what it saved.
+            Outputs.AssertSame(Beside("straight"), Folder);
+            Finish(RunFolder.Resume(Beside("copy"), new Vice()));
+            Outputs.AssertSame(Beside("straight"), Beside("copy"));
+            Directory.Delete(Beside("copy"), recursive: true);
+        }
+
+        Assert.True(moment > 5, $"Only {moment} moments fell in the first step.");
     }
 
     [Fact]

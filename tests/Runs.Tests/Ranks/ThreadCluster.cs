@@ -7,6 +7,9 @@ internal sealed class ThreadCluster(int rank, byte[][] posted, Barrier barrier) 
 
     public override int Size => posted.Length;
 
+    /// <summary>Called before each exchange.</summary>
+    public Action Exchanging { get; set; }
+
     public static T[] Run<T>(int size, Func<Cluster, T> work)
     {
         byte[][] posted = new byte[size][];
@@ -29,6 +32,7 @@ internal sealed class ThreadCluster(int rank, byte[][] posted, Barrier barrier) 
 
     private byte[][] Exchange(Span<byte> buffer)
     {
+        Exchanging?.Invoke();
         posted[rank] = buffer.ToArray();
         Meet();
         byte[][] all = [.. posted];

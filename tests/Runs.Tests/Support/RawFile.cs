@@ -48,6 +48,10 @@ internal sealed class RawFile
 
     public Range Place(string name) => (int)Header[name]["data_offsets"][0]..(int)Header[name]["data_offsets"][1];
 
+    /// <summary>Gives a tensor another type and shape, and leaves its bytes.</summary>
+    public void Claim(string name, string type, params int[] shape) =>
+        (Header[name]["dtype"], Header[name]["shape"]) = (type, new JsonArray([.. shape.Select(size => (JsonNode)size)]));
+
     public string Describe(string name) => $"{name} {Header[name]["dtype"]} {Header[name]["shape"].ToJsonString()}";
 
     /// <summary>Every entry with its content, whatever the order in the file.</summary>

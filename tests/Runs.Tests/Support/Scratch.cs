@@ -3,6 +3,9 @@ namespace SafeFbsde.Runs.Tests;
 /// <summary>A base for tests that need a folder of their own, with the steps that many of them share.</summary>
 public abstract class Scratch : IDisposable
 {
+    /// <summary>The training audit of a brief run of Vice: ten batches, and a validation at the start, the middle and the end.</summary>
+    protected const int ViceAudited = (10 * 40) + (3 * 256);
+
     protected static readonly TrainingOptions Brief = new() { Seed = 7, TestTrajectories = 50, Threads = 1 };
 
     private readonly DirectoryInfo _root = Directory.CreateTempSubdirectory("safefbsde-");
