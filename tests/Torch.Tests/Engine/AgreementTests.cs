@@ -58,16 +58,65 @@ public class AgreementTests
         { nameof(CarObstaclesKeep), 1 }, { nameof(FourCarsKeep), 0.3f },
     };
 
+    public static TheoryData<string, NetworkKind> PlannedTasks
+    {
+        get
+        {
+            TheoryData<string, NetworkKind> cases = [];
+            foreach (var task in Tasks)
+            {
+                cases.Add((string)task[0], NetworkKind.Memoryless);
+                cases.Add((string)task[0], NetworkKind.Lstm);
+            }
+
+            return cases;
+        }
+    }
+
     [Theory]
     [MemberData(nameof(Tasks))]
     public void OnThePapersTasksWithTheBarrierActive(string task, float outputScale)
     {
-        var system = (SdeSystem)Activator.CreateInstance(typeof(Pendulum).Assembly.GetType($"SafeFbsde.Systems.{task}"));
+        var system = Create(task);
         foreach (var loss in new[] { LossWeights.Paper, new LossWeights { A = 0.01, B = 1e-3, E = 1 } })
         {
             var bench = new Bench(system, outputScale: outputScale) { Pass = { Loss = loss } };
             Assert.True(bench.AssertEnginesAgree()[Total.ConstrainedSteps] > 0);
         }
+    }
+
+    [Theory]
+    [MemberData(nameof(PlannedTasks))]
+    public void OnThePapersTasksAroundAPlan(string task, NetworkKind network)
+    {
+        // These plans hold a balance well inside the limits, so a small correction meets no row.
+        var staysInside = task is nameof(Pendulum) or nameof(PendulumKeep) or nameof(CartPoleBalance) or nameof(CartPoleBalanceKeep)
+            or nameof(CartPoleBalanceBothKeep);
+        Bench.Planned(Create(task), network).AssertEnginesAgreeLeadingInsideOrNot(mustBeFiltered: !staysInside);
+    }
+
+    [Theory]
+    [InlineData(NetworkKind.Memoryless, true)]
+    [InlineData(NetworkKind.Memoryless, false)]
+    [InlineData(NetworkKind.Lstm, true)]
+    [InlineData(NetworkKind.Lstm, false)]
+    public void OnWhatRowsAndBoundsBlock(NetworkKind network, bool planned)
+    {
+        Bench Of(SdeSystem system) => planned ? Bench.Planned(system, network) : new Bench(system, outputScale: 5, network: network);
+        Assert.InRange(Of(Compiled.Value[0]).AssertEnginesAgreeLeadingInsideOrNot(), 0.01, double.MaxValue);
+
+        // Here the rows conflict, and descent may never lead inside.
+        Of(Compiled.Value[1]).AssertEnginesAgreeLeadingInsideOrNot();
+    }
+
+    [Fact]
+    public void WhenAdjointsAreClippedInAPlansUnits()
+    {
+        var bench = Bench.Planned(Compiled.Value[0], NetworkKind.Memoryless);
+        var free = bench.Run(Engine.Fused).Tally;
+        bench.Pass.AdjointLimit = Math.Exp(free[Total.LogAdjoint] / free[Total.Adjoints]) / 2;
+        bench.AssertEnginesAgreeLeadingInsideOrNot();
+        Assert.True(bench.Run(new TorchEngine()).Tally[Total.LogAdjoint] < free[Total.LogAdjoint] - 1);
     }
 
     [Fact]
@@ -115,6 +164,10 @@ public class AgreementTests
         Assert.InRange(new Bench(Compiled.Value[2], batch: 32).AssertEnginesAgree()[Total.NonFinite], 8, 28);
 
     [Fact]
+    public void WhenSomeTrajectoriesAroundAPlanStopBeingFinite() =>
+        Assert.InRange(Bench.Planned(Compiled.Value[2], NetworkKind.Memoryless, batch: 32).AssertEnginesAgree()[Total.NonFinite], 1, 31);
+
+    [Fact]
     public void OverSeveralBatchesAndOnEveryTracedPath()
     {
         var bench = new Bench(Compiled.Value[2], batch: 2100);
@@ -149,4 +202,7 @@ public class AgreementTests
         // A policy from torch needs no libtorch to run.
         Assert.Equal(torch.Test.Cost, torch.Policy.Evaluate(new Pendulum(), new() { Trajectories = 64 }).Cost, 1e-4 * torch.Test.Cost);
     }
+
+    private static SdeSystem Create(string task) =>
+        (SdeSystem)Activator.CreateInstance(typeof(Pendulum).Assembly.GetType($"SafeFbsde.Systems.{task}"));
 }

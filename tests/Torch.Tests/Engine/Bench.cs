@@ -1,4 +1,5 @@
 using SafeFbsde.Audits;
+using SafeFbsde.Control;
 using SafeFbsde.Engines;
 using SafeFbsde.Network;
 
@@ -9,16 +10,21 @@ internal sealed class Bench
 {
     public static readonly LossWeights EveryTerm = new() { A = 0.3, B = 0.5, C = 0.1, D = 0.2, E = 0.7 };
 
-    public Bench(SdeSystem system, int batch = 19, float outputScale = 1, bool constrained = true, SdeSystem plant = null)
+    private const int Hidden = 8;
+
+    /// <summary>Under the paper's law.</summary>
+    public Bench(
+        SdeSystem system, int batch = 19, float outputScale = 1, bool constrained = true, SdeSystem plant = null,
+        NetworkKind network = NetworkKind.Lstm)
     {
         Problem = new Problem(system, plant ?? system, constrained);
-        Layout = WeightLayout.Lstm(Problem.States, hidden: 8);
+        Network = NetworkDescription.Of(network, Problem.States, Hidden, Problem.States);
         var random = new Random(1);
         float[] Each(Func<int, double> value) => [.. Enumerable.Range(0, Problem.States).Select(i => (float)value(i))];
         Pass = new Pass
         {
             Weights = [.. Enumerable.Range(0, Layout.Length).Select(_ => (double)(random.NextSingle() - 0.5f))],
-            Scaling = new Scaling(
+            Law = new ValueGradientLaw(
                 Each(i => Problem.Start.Mean[i]), Each(_ => 0.5 + random.NextDouble()), Each(_ => outputScale * (0.5 + random.NextDouble()))),
             ValueCoefficients = [.. Enumerable.Range(0, Problem.Value.Count).Select(_ => random.NextDouble())],
             Loss = EveryTerm,
@@ -30,11 +36,24 @@ internal sealed class Bench
 
     public Problem Problem { get; }
 
-    public WeightLayout Layout { get; }
+    public NetworkDescription Network { get; private set; }
+
+    public WeightLayout Layout => Network.Layout;
 
     public Pass Pass { get; }
 
-    public EngineSession Open(Engine engine) => engine.Open(Problem, new SessionOptions(Layout.Hidden, 1, Cluster.Local, Trains: true));
+    /// <summary>Under the law that the trainer makes for the system, whose units let small weights suit every task.</summary>
+    public static Bench Planned(SdeSystem system, NetworkKind network, int batch = 19)
+    {
+        using var trainer = new Trainer(system, new() { Network = network, Hidden = Hidden, Iterations = 1, Batch = 16, Threads = 1 });
+        trainer.Step();
+        var (bench, random) = (new Bench(system, batch) { Network = trainer.Network }, new Random(1));
+        (bench.Pass.Law, bench.Pass.Loss) = (Assert.IsType<PlanLaw>(trainer.State.Law), LossWeights.CostOnly);
+        bench.Pass.Weights = [.. Enumerable.Range(0, bench.Layout.Length).Select(_ => (double)(0.2f * (random.NextSingle() - 0.5f)))];
+        return bench;
+    }
+
+    public EngineSession Open(Engine engine) => engine.Open(Problem, new SessionOptions(Network, 1, Cluster.Local, Trains: true));
 
     public (Tally Tally, double[] Gradient) Run(EngineSession session, bool withGradient = true)
     {
@@ -65,6 +84,20 @@ internal sealed class Bench
         }
 
         return torch.Tally;
+    }
+
+    /// <summary>Asserts agreement with LeadsInside off and on, and returns the share by which it moves the gradient.</summary>
+    public double AssertEnginesAgreeLeadingInsideOrNot(bool mustBeFiltered = true)
+    {
+        double[] Gradient(bool leadsInside)
+        {
+            Pass.LeadsInside = leadsInside;
+            Assert.True(AssertEnginesAgree()[Total.ConstrainedSteps] > 0 || !mustBeFiltered, "No row or bound was active.");
+            return Run(Engine.Fused).Gradient;
+        }
+
+        var (exact, led) = (Gradient(leadsInside: false), Gradient(leadsInside: true));
+        return Length(exact.Zip(led, (a, b) => a - b)) / Length(exact);
     }
 
     public static double Length(IEnumerable<double> vector) => Math.Sqrt(vector.Sum(entry => entry * entry));

@@ -9,10 +9,17 @@ public class EngineGradientTests
     [Theory]
     [InlineData(typeof(Pendulum), 10)]
     [InlineData(typeof(CarObstaclesKeep), 1)]
-    public void InFloat64TheGradientMatchesFiniteDifferences(Type system, float outputScale)
+    public void InFloat64TheGradientMatchesFiniteDifferences(Type system, float outputScale) =>
+        AssertMatchesFiniteDifferences(new Bench((SdeSystem)Activator.CreateInstance(system), batch: 6, outputScale));
+
+    [Theory]
+    [InlineData(typeof(CarObstaclesKeep), NetworkKind.Memoryless)]
+    [InlineData(typeof(CarObstacles), NetworkKind.Lstm)]
+    public void AndSoItDoesAroundAPlan(Type system, NetworkKind network) =>
+        AssertMatchesFiniteDifferences(Bench.Planned((SdeSystem)Activator.CreateInstance(system), network, batch: 6), step: 1e-5);
+
+    private static void AssertMatchesFiniteDifferences(Bench bench, double step = 1e-7)
     {
-        const double Step = 1e-7;
-        var bench = new Bench((SdeSystem)Activator.CreateInstance(system), batch: 6, outputScale);
         using var session = bench.Open(new TorchEngine { Precision = ScalarType.Float64 });
         var (audit, gradient) = bench.Run(session);
         Assert.True(audit[Total.ConstrainedSteps] > 0);
@@ -29,7 +36,7 @@ public class EngineGradientTests
             }
 
             var slope = gradient.Zip(direction, (a, b) => a * b).Sum();
-            Assert.Equal((LossAt(Step) - LossAt(-Step)) / (2 * Step), slope, 1e-5 * Bench.Length(gradient[tensor.Range]));
+            Assert.Equal((LossAt(step) - LossAt(-step)) / (2 * step), slope, 1e-5 * Bench.Length(gradient[tensor.Range]));
         }
     }
 }

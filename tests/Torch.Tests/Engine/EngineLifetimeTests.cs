@@ -19,21 +19,24 @@ public class EngineLifetimeTests
         """;
 
     [Theory]
-    [InlineData(ScalarType.Float32)]
-    [InlineData(ScalarType.Float64)]
-    public void TheCountOfTensorsIsLevelAndNoneOutlivesTheTrainer(ScalarType precision)
+    [InlineData(ScalarType.Float32, Objective.Cost, NetworkKind.Memoryless, 7)]
+    [InlineData(ScalarType.Float64, Objective.Cost, NetworkKind.Lstm, 12)]
+    [InlineData(ScalarType.Float32, Objective.Paper, NetworkKind.Lstm, 12)]
+    public void TheCountOfTensorsIsLevelAndNoneOutlivesTheTrainer(
+        ScalarType precision, Objective objective, NetworkKind network, int parameters)
     {
         var system = Models.Compile(Small, withTorch: true);
         using var scope = NewDisposeScope();
         GC.Collect();
         GC.WaitForPendingFinalizers();
 
-        // TorchSharp counts a parameter twice and its disposal once. The network has twelve, and makes them again to change their type.
+        // TorchSharp counts a parameter twice and its disposal once. The network makes them again to change their type.
         var start = Tensor.TotalCount;
         nn.Parameter(zeros(1)).Dispose();
-        var expected = Tensor.TotalCount + ((Tensor.TotalCount - start) * (precision == ScalarType.Float32 ? 12 : 24));
+        var expected = Tensor.TotalCount + ((Tensor.TotalCount - start) * parameters * (precision == ScalarType.Float32 ? 1 : 2));
         var held = scope.DisposablesCount;
-        using (var trainer = new Trainer(system, new() { Engine = new TorchEngine { Precision = precision }, Iterations = 30, Batch = 8 }))
+        var options = new TrainingOptions { Objective = objective, Network = network, Iterations = 30, Batch = 8 };
+        using (var trainer = new Trainer(system, options with { Engine = new TorchEngine { Precision = precision } }))
         {
             trainer.Step();
             var warm = Tensor.TotalCount;
@@ -53,6 +56,7 @@ public class EngineLifetimeTests
     public void CollectionsFromAnotherThreadChangeNothing()
     {
         var bench = new Bench(Models.Compile(Small, withTorch: true), batch: 8, outputScale: 20) { Pass = { AdjointLimit = 1 } };
+        bench.Pass.LeadsInside = true;
         using var session = bench.Open(new TorchEngine());
         var expected = bench.Run(session).Gradient;
         ForcedCollections.During(40, () => Near.Equal(expected, bench.Run(session).Gradient, 1e-6));

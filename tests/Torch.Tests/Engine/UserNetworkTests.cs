@@ -1,4 +1,5 @@
 using SafeFbsde.Audits;
+using SafeFbsde.Control;
 using SafeFbsde.Engines;
 using SafeFbsde.TestSupport;
 using TorchSharp.Modules;
@@ -28,6 +29,7 @@ public class UserNetworkTests
         var engine = new TorchEngine { Network = info => new Perceptron(info.States.Count) };
         var result = Trainer.Train(System, new() { Engine = engine, Iterations = 150, Batch = 64, LearningRate = 0.03 });
         Assert.InRange(result.Test.Cost, 2.125, 2.125 * 1.06);
+        Assert.IsType<ValueGradientLaw>(result.Policy.Law);
 
         using var scope = NewDisposeScope();
         using var network = new Perceptron(1);
@@ -42,7 +44,7 @@ public class UserNetworkTests
         var bench = new Bench(System, batch: 4);
         using var session = bench.Open(new TorchEngine { Network = _ => new Recurrent(), Precision = ScalarType.Float64 });
         var weights = session.InitialWeights(3);
-        var pass = new Pass { Weights = weights, Scaling = bench.Pass.Scaling, ValueCoefficients = [1], Loss = Bench.EveryTerm, Trajectories = 4 };
+        var pass = new Pass { Weights = weights, Law = bench.Pass.Law, ValueCoefficients = [1], Loss = Bench.EveryTerm, Trajectories = 4 };
         var (tally, gradient) = (new Tally(new TallyLayout(bench.Problem)), new double[weights.Length]);
         session.Run(pass, tally, gradient);
         double LossAfter(int i, double change)
