@@ -25,7 +25,7 @@ internal sealed partial record CLibrary(string Prefix, string Header, string Sou
         string prefix = PrefixOf(system.Info, name);
         QpStructure qp = new StepQp(system, constrained: true).Structure;
         CTerms terms = Terms(system, policy is not null, cancellation);
-        var template = new CTemplate(prefix);
+        var template = new CTemplate(prefix, hasControls: qp.Controls > 0);
         int capacity = CTables.Capacity(qp);
         CPolicy? controller = policy is null ? null : new CPolicy(policy, template);
 
@@ -34,7 +34,7 @@ internal sealed partial record CLibrary(string Prefix, string Header, string Sou
             "Header.h",
             ("summary", Comment(Summary(system, policy))),
             ("sizes", Sizes(system.Info, policy, prefix.ToUpperInvariant())),
-            ("indices", Indices(system.Info.States, prefix, "x", "state") + "\n\n" + Indices(system.Info.Controls, prefix, "u", "control")),
+            ("indices", Indices(system.Info, prefix)),
             ("entries", Math.Max(qp.Columns.Length, 1)),
             ("rows", Math.Max(qp.Rows, 1)),
             ("scratch", Math.Max(terms.ScratchLength, 1)),
@@ -107,6 +107,10 @@ internal sealed partial record CLibrary(string Prefix, string Header, string Sou
 
         return string.Join('\n', lines.Select(line => $"#define {prefix}_{line}"));
     }
+
+    /// <summary>C has no empty enums.</summary>
+    private static string Indices(ModelInfo info, string prefix) =>
+        Indices(info.States, prefix, "x", "state") + (info.Controls.Count > 0 ? "\n\n" + Indices(info.Controls, prefix, "u", "control") : "");
 
     private static string Indices(IReadOnlyList<string> names, string prefix, string symbol, string noun)
     {

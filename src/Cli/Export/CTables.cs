@@ -23,7 +23,7 @@ internal static class CTables
             "",
             "/* Row i of C has the entries from RowStart[i] up to RowStart[i + 1], and Columns has the control that each multiplies. */",
             Array("int RowStart", Integers(qp.Rows > 0 ? qp.RowStart : [0, 0])),
-            Array("int Columns", Integers([.. qp.Columns.DefaultIfEmpty()])),
+            Array("int Columns", Integers(qp.Columns)),
             "",
             "/* R, its inverse, and the limits of the controls. */",
             Array("double Weight", Matrix(qp.R)),
@@ -37,7 +37,8 @@ internal static class CTables
 
     public static string Array(string declaration, IEnumerable<string> values)
     {
-        string[] items = [.. values];
+        // C has no empty arrays.
+        string[] items = [.. values.DefaultIfEmpty("0")];
         string start = $"static const {declaration}[{items.Length}] =";
         int widest = items.Max(item => item.Length) + 2;
         return start.Length + (items.Length * widest) <= Width

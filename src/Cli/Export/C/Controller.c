@@ -46,7 +46,7 @@ sfb_status sfb_model_step(
         memcpy(controller->value_gradient, controller->vx, sizeof controller->vx);
     }
 
-    memcpy(control, w->u, sizeof w->u);
+    memcpy(control, w->u, Controls * sizeof(double));
     return status;
 }
 

@@ -15,7 +15,7 @@ sfb_status sfb_model_filter(
     if (status == SFB_FREE)
     {
         /* A free control is returned as it came, without the rounding of R^-1 R. */
-        memcpy(workspace->u, nominal, sizeof workspace->u);
+        memcpy(workspace->u, nominal, Controls * sizeof(double));
         hold_limits(workspace->u);
     }
     else if (status == SFB_CONSTRAINED && breaks_any(workspace, ModelRows))
@@ -25,6 +25,6 @@ sfb_status sfb_model_filter(
         status = solve(workspace) == SFB_INFEASIBLE ? SFB_INFEASIBLE : SFB_CONSTRAINED;
     }
 
-    memcpy(control, workspace->u, sizeof workspace->u);
+    memcpy(control, workspace->u, Controls * sizeof(double));
     return status;
 }
