@@ -1,3 +1,4 @@
+using SafeFbsde.Control;
 using SafeFbsde.Export.Tests.Plants;
 using SafeFbsde.Systems;
 using SafeFbsde.TestSupport;
@@ -21,6 +22,33 @@ public class AgreementTests(ITestOutputHelper output)
         output.WriteLine($"{task.Name}: largest difference {twins.Worst:E1}, statuses {string.Join(", ", twins.Seen.Order())}");
         twins.Probe(calls: 2000, spread: 2);
         Assert.Superset(new HashSet<ControlStatus> { Free, Constrained }, twins.Seen);
+    }
+
+    [GccTheory]
+    [InlineData(Objective.Cost, NetworkKind.Memoryless, typeof(PlanLaw))]
+    [InlineData(Objective.Cost, NetworkKind.Lstm, typeof(PlanLaw))]
+    [InlineData(Objective.Paper, NetworkKind.Lstm, typeof(ValueGradientLaw))]
+    public void EveryLawAndNetworkAgreesBeforeAndPastTheHorizon(Objective objective, NetworkKind network, Type law)
+    {
+        foreach (SdeSystem system in new SdeSystem[] { new EveryFunction(), new CarObstaclesKeep() })
+        {
+            Policy policy = Twins.Shaken(Twins.Train(system, Twins.Quick with { Objective = objective, Network = network }));
+            Assert.IsType(law, policy.Law);
+            using var twins = new Twins(system, policy);
+            twins.Drive(trajectories: 5);
+            Assert.Superset(new HashSet<ControlStatus> { Free, Constrained }, twins.Seen);
+        }
+    }
+
+    [GccTheory]
+    [InlineData("-O0")]
+    [InlineData("-O2")]
+    public void AModelWithNoControlsStillGivesItsValueGradient(string optimise)
+    {
+        using var twins = new Twins(new Adrift(), Twins.Shaken(Twins.Train(new Adrift())), optimise);
+        twins.Drive(trajectories: 2);
+        twins.Probe(calls: 10, spread: 1);
+        Assert.Equal([Free], twins.Seen);
     }
 
     [GccFact]
@@ -58,7 +86,7 @@ public class AgreementTests(ITestOutputHelper output)
     [GccFact]
     public void AnUnsafePolicyKeepsOnlyTheControlLimitsButItsFilterKeepsAll()
     {
-        using var twins = new Twins(new Conflict(), Twins.Train(new Conflict(), withoutConstraints: true), "-Os");
+        using var twins = new Twins(new Conflict(), Twins.Train(new Conflict(), Twins.Quick with { Unsafe = true }), "-Os");
         twins.Drive(trajectories: 3);
         Assert.DoesNotContain(Infeasible, twins.Seen);
         twins.Filter(2, [0, 0], [0, 0]);
@@ -68,7 +96,8 @@ public class AgreementTests(ITestOutputHelper output)
     [GccFact]
     public void BadInputGivesTheLimitNearestZeroAndLeavesTheMemoryAlone()
     {
-        using var twins = new Twins(new Rooted(), Twins.Train(new Rooted()));
+        // Under the paper's law the time is no input, so only the memory could tell that a step was skipped.
+        using var twins = new Twins(new Rooted(), Twins.Train(new Rooted(), Twins.Quick with { Objective = Objective.Paper }));
         twins.Reset();
         double[] unbroken = [.. twins.Step([2]), .. twins.Step([1.9])];
         foreach (double bad in new[] { double.NaN, double.PositiveInfinity, 1e12, -0.5, -2 })
@@ -86,6 +115,20 @@ public class AgreementTests(ITestOutputHelper output)
         twins.Seen.Clear();
         Assert.Equal([0.25, 0.25, 0.25], [.. twins.Filter(double.NaN, [2], [1]), .. twins.Filter(0, [2], [double.NaN]), .. twins.Filter(0, [2], [1e12])]);
         Assert.Equal([BadInput], twins.Seen);
+    }
+
+    [GccTheory]
+    [InlineData(NetworkKind.Memoryless)]
+    [InlineData(NetworkKind.Lstm)]
+    public void APlanGoesOnAlikeAfterBadInput(NetworkKind network)
+    {
+        using var twins = new Twins(new Rooted(), Twins.Shaken(Twins.Train(new Rooted(), Twins.Quick with { Network = network })));
+        twins.Reset();
+        foreach (double bad in new[] { double.NaN, double.PositiveInfinity, 1e12, -0.5, -2 })
+        {
+            Assert.Equal([0.25], twins.Step([bad]));
+            Assert.NotEqual([0.25], twins.Step([2]));
+        }
     }
 
     [GccTheory]

@@ -84,7 +84,7 @@ public sealed class CommandTests : IDisposable
     {
         var own = new Policy { ModelSource = Trained.ModelSource };
         Assert.Contains("own network", Assert.Throws<ModelException>(() => CLibrary.Of(new Bare(), own)).Message, StringComparison.Ordinal);
-        var broken = new Policy { ModelSource = Trained.ModelSource, Layout = Trained.Layout, Scaling = Trained.Scaling, Weights = [.. Trained.Weights] };
+        var broken = new Policy { ModelSource = Trained.ModelSource, Network = Trained.Network, Law = Trained.Law, Weights = [.. Trained.Weights] };
         broken.Weights[7] = float.NaN;
         Assert.Contains("not finite", Assert.Throws<ModelException>(() => CLibrary.Of(new Bare(), broken)).Message, StringComparison.Ordinal);
     }

@@ -14,8 +14,24 @@ internal sealed class Twins(SdeSystem system, Policy policy, string optimise = "
     /// <summary>The largest difference in a control so far, relative to the control where that is above 1.</summary>
     public double Worst { get; private set; }
 
-    public static Policy Train(SdeSystem system, bool withoutConstraints = false) => Trainer.Train(
-        system, new TrainingOptions { Iterations = 25, Batch = 16, TestTrajectories = 16, Threads = 1, Unsafe = withoutConstraints }).Policy;
+    public static TrainingOptions Quick { get; } = new() { Iterations = 25, Batch = 16, TestTrajectories = 16, Threads = 1 };
+
+    public static Policy Train(SdeSystem system, TrainingOptions options = null) => Trainer.Train(system, options ?? Quick).Policy;
+
+    /// <summary>Validation may keep the untrained network, whose output is zero. With these weights every layer shows in the control.</summary>
+    public static Policy Shaken(Policy policy)
+    {
+        var random = new Random(2);
+        return new Policy
+        {
+            ModelName = policy.ModelName,
+            ModelSource = policy.ModelSource,
+            Parameters = policy.Parameters,
+            Network = policy.Network,
+            Law = policy.Law,
+            Weights = [.. policy.Weights.Select(weight => weight + (0.2f * (random.NextSingle() - 0.5f)))],
+        };
+    }
 
     public void Reset()
     {
@@ -29,7 +45,8 @@ internal sealed class Twins(SdeSystem system, Policy policy, string optimise = "
         Assert.Equal(_controller.IsPastHorizon, _native.IsPastHorizon);
         Compare(_controller.Step(x, expected), _native.Step(x, actual), expected, actual);
         double[] gradient = _controller.ValueGradient.ToArray();
-        Assert.InRange(gradient.Zip(_native.ValueGradient(x.Length), (a, b) => Math.Abs(a - b)).Max(), 0, 1e-4 * (1 + gradient.Max(Math.Abs)));
+        double error = Largest(gradient.Zip(_native.ValueGradient(x.Length), (a, b) => a - b));
+        Assert.True(error <= 1e-4 * (1 + Largest(gradient)), $"Vx differs by {error} from [{string.Join(", ", gradient)}].");
         return actual;
     }
 
@@ -70,13 +87,16 @@ internal sealed class Twins(SdeSystem system, Policy policy, string optimise = "
 
     public void Dispose() => _native.Dispose();
 
+    /// <summary>The largest size, or NaN if any is. LINQ's Max would skip it.</summary>
+    private static double Largest(IEnumerable<double> values) => values.Select(Math.Abs).Aggregate(0.0, Math.Max);
+
     private double[] NewControl() => new double[system.Info.Controls.Count];
 
     private double[] Scatter(double[] centre, double width) => [.. centre.Select(value => value + (width * ((2 * _random.NextDouble()) - 1)))];
 
     private void Compare(ControlStatus expectedStatus, ControlStatus status, double[] expected, double[] actual)
     {
-        Worst = Math.Max(Worst, expected.Zip(actual, (a, b) => Math.Abs(a - b) / Math.Max(1, Math.Abs(a))).Max());
+        Worst = Math.Max(Worst, Largest(expected.Zip(actual, (a, b) => (a - b) / Math.Max(1, Math.Abs(a)))));
         Assert.True(
             expectedStatus == status && Worst <= 1e-4,
             $"C# gave {expectedStatus} [{string.Join(", ", expected)}], and C gave {status} [{string.Join(", ", actual)}].");
