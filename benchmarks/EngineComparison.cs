@@ -3,7 +3,7 @@ using static SafeFbsde.Benchmarks.Table;
 
 namespace SafeFbsde.Benchmarks;
 
-/// <summary>Both engines and the PyTorch baselines, back to back on the same tasks.</summary>
+/// <summary>Both engines and the PyTorch baselines, back to back on the same tasks, all with the paper's algorithm.</summary>
 internal static class EngineComparison
 {
     private static readonly (string Ours, string Baseline)[] Tasks =
@@ -20,11 +20,11 @@ internal static class EngineComparison
         Header("ms an iteration (peak MB)", "fused", "fused, 1 thread", "torch engine", "PyTorch, closed form", "PyTorch + qpth");
         foreach ((string task, string name) in Tasks)
         {
-            TrainingRun?[] ours = TrainingRun.InTurns(5, (task, "--iterations 600"), (task, "--iterations 600 --threads 1"));
+            TrainingRun?[] ours = TrainingRun.InTurns(5, (task, "--paper --iterations 600"), (task, "--paper --iterations 600 --threads 1"));
             (TrainingRun? fused, TrainingRun? single) = (ours[0], ours[1]);
             TrainingRun? closedForm = new[] { 1, cores }.Distinct().Select(threads => Baseline(python, name, "closed-form", threads, 10))
                 .OfType<TrainingRun>().MinBy(run => run.Milliseconds);
-            TrainingRun? torch = TrainingRun.Measure(task, "--torch --iterations 40"), qpth = hasQpth ? Baseline(python, name, "qpth", 1, 3) : null;
+            TrainingRun? torch = TrainingRun.Measure(task, "--paper --torch --iterations 40"), qpth = hasQpth ? Baseline(python, name, "qpth", 1, 3) : null;
             Row([task, .. new[] { fused, single, torch, closedForm, qpth }.Select(run => run is null ? "-" : $"{Figure(run.Milliseconds)} ({run.PeakMegabytes:F0})")]);
 
             double? share = MachinePeak.InOneIteration(TrainingRun.System(task).Info) / (fused?.Milliseconds / 1000) / peak;

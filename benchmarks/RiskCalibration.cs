@@ -26,7 +26,8 @@ internal static class RiskCalibration
 
     private static void Measure(SdeSystem system, string constraint)
     {
-        Audit audit = Trainer.Train(system, new TrainingOptions { TestTrajectories = 1_000_000 }).Test;
+        // With the cost alone there is no validation, which would prefer a policy that stays away from the wall.
+        Audit audit = Trainer.Train(system, new TrainingOptions { Loss = new() { E = 1 }, TestTrajectories = 1_000_000 }).Test;
         Row(
             system.Info.Name, constraint, $"{audit.LimitViolations:N0}", $"{audit.ViolationBound95:0.0e0}", $"{audit.BarrierViolations:N0}",
             $"{(double)audit.ConstrainedSteps / audit.Trajectories / system.Info.Steps:P0}", Figure(audit.Cost));

@@ -31,12 +31,13 @@ internal sealed record TrainingRun(double Milliseconds, double PeakMegabytes, do
     {
         var task = new Argument<string>("task");
         Option<int?> threads = new("--threads"), batch = new("--batch"), iterations = new("--iterations");
-        Option<bool> torch = new("--torch"), warm = new("--warm");
-        var command = new Command("train", "One run, for the other commands.") { task, threads, batch, iterations, torch, warm };
+        Option<bool> torch = new("--torch"), warm = new("--warm"), paper = new("--paper");
+        var command = new Command("train", "One run, for the other commands.") { task, threads, batch, iterations, torch, warm, paper };
         command.Hidden = true;
         command.SetAction(given => Run(System(given.GetRequiredValue(task)), given.GetValue(warm), new TrainingOptions
         {
             Engine = given.GetValue(torch) ? new TorchEngine() : Engine.Fused,
+            Objective = given.GetValue(paper) ? Objective.Paper : Objective.Cost,
             Threads = given.GetValue(threads),
             Batch = given.GetValue(batch),
             Iterations = given.GetValue(iterations),

@@ -9,7 +9,8 @@ namespace SafeFbsde.Control;
 /// Vx = Costates[k] + Lifts[k] (-R u - q(x, Costates[k]))
 /// </code>
 /// where q is the Hamiltonian's linear term. So Vx is the plan's value gradient, corrected in the directions that the controls
-/// move, to the one that calls for u. Past the horizon, k stays at the last step. Matrices are stored row after row.
+/// move, to the one that calls for u. Past the horizon k stays at steps, whose entries are the LQ regulator of the
+/// path's end. Matrices are stored row after row.
 /// </summary>
 internal sealed class PlanLaw(int states, int controls, int steps) : ControlLaw
 {
@@ -25,17 +26,17 @@ internal sealed class PlanLaw(int states, int controls, int steps) : ControlLaw
     /// <summary>[steps + 1, states].</summary>
     public double[] Path { get; } = new double[(steps + 1) * states];
 
-    /// <summary>[steps, controls].</summary>
-    public double[] Controls { get; } = new double[steps * controls];
+    /// <summary>[steps + 1, controls].</summary>
+    public double[] Controls { get; } = new double[(steps + 1) * controls];
 
-    /// <summary>[steps, controls, states].</summary>
-    public float[] Gains { get; } = new float[steps * controls * states];
+    /// <summary>[steps + 1, controls, states].</summary>
+    public float[] Gains { get; } = new float[(steps + 1) * controls * states];
 
-    /// <summary>[steps, states].</summary>
-    public float[] Costates { get; } = new float[steps * states];
+    /// <summary>[steps + 1, states].</summary>
+    public float[] Costates { get; } = new float[(steps + 1) * states];
 
-    /// <summary>[steps, states, controls]: a right inverse of G' along the path.</summary>
-    public float[] Lifts { get; } = new float[steps * states * controls];
+    /// <summary>[steps + 1, states, controls]: a right inverse of G' along the path.</summary>
+    public float[] Lifts { get; } = new float[(steps + 1) * states * controls];
 
     /// <summary>[states].</summary>
     public float[] InputScale { get; } = [.. Enumerable.Repeat(1f, states)];
@@ -43,10 +44,11 @@ internal sealed class PlanLaw(int states, int controls, int steps) : ControlLaw
     /// <summary>[controls, controls].</summary>
     public float[] OutputScale { get; } = new float[controls * controls];
 
-    /// <summary>[steps, <see cref="ClockInputs"/>]: cos(j pi k/steps) for j from 1.</summary>
+    /// <summary>[steps + 1, <see cref="ClockInputs"/>]: cos(j pi k/steps) for j from 1.</summary>
     public float[] Clock { get; } =
     [
-        .. Enumerable.Range(0, steps * ClockInputs).Select(i => (float)Math.Cos(((i % ClockInputs) + 1) * Math.PI * (i / ClockInputs) / steps)),
+        .. Enumerable.Range(0, (steps + 1) * ClockInputs)
+            .Select(i => (float)Math.Cos(((i % ClockInputs) + 1) * Math.PI * (i / ClockInputs) / steps)),
     ];
 
     public override int Inputs => states + ClockInputs;

@@ -9,7 +9,7 @@ namespace SafeFbsde.Control;
 internal sealed class PlanNominal<T>(PlanLaw law, Terms<T> model, QpStructure qp) : Nominal<T>
     where T : unmanaged
 {
-    private readonly int _states = law.States, _controls = law.ControlCount, _lastStep = law.Steps - 1;
+    private readonly int _states = law.States, _controls = law.ControlCount, _lastStep = law.Steps;
     private readonly T[] _error = new T[law.States], _u = new T[law.ControlCount], _miss = new T[law.ControlCount];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -28,10 +28,7 @@ internal sealed class Feedback
         for (int step = 0; step <= _problem.Steps; step++)
         {
             path.State(step).CopyTo(law.Path.Row(step, _n));
-            if (step < _problem.Steps)
-            {
-                path.Control(step).CopyTo(law.Controls.Row(step, _m));
-            }
+            path.Control(Math.Min(step, _problem.Steps - 1)).CopyTo(law.Controls.Row(step, _m));
         }
 
         return law;
@@ -54,6 +51,23 @@ internal sealed class Feedback
         }
 
         return Array.TrueForAll(law.Gains, float.IsFinite) && Array.TrueForAll(law.Costates, float.IsFinite) ? law : null;
+    }
+
+    /// <summary>
+    /// Sets the law past the horizon to the LQ regulator of the path's end. The last step's own gains look only one step ahead, and
+    /// would let an unstable plant fall.
+    /// </summary>
+    public void SetHold(PlanLaw law)
+    {
+        Span<double> control = law.Controls.Row(_problem.Steps, _m);
+        var end = PlanPath.HeldStill(_problem, law.Path.Row(_problem.Steps, _n), control);
+        if (_sweep.Run(end, new SweepOptions(Bounds.Solved)) && Array.TrueForAll([.. _sweep.Gain(0), .. _sweep.Change(0)], IsUsable))
+        {
+            Dense.AddScaled(1, _sweep.Change(0), control);
+            Narrow(_sweep.Gain(0), law.Gains.AsSpan(_problem.Steps * _m * _n));
+        }
+
+        static bool IsUsable(double value) => Math.Abs(value) < Pass.Overflow;
     }
 
     /// <summary>What the LQ model about a path says, with no limits.</summary>
@@ -106,7 +120,7 @@ internal sealed class Feedback
             }
         }
 
-        for (int step = 0; step < _problem.Steps; step++)
+        for (int step = 0; step <= _problem.Steps; step++)
         {
             Load(step);
             for (int j = 0; j < _m; j++)
@@ -115,7 +129,7 @@ internal sealed class Feedback
             }
         }
 
-        for (int step = 0; step < _problem.Steps; step++)
+        for (int step = 0; step <= _problem.Steps; step++)
         {
             Load(step);
             for (int j = 0; j < _m; j++)

@@ -24,13 +24,13 @@ internal sealed class PlanPath(Problem problem)
 
     public Span<double> Slack(int step) => Slacks.Row(step, _rows);
 
-    /// <summary>The mean start, held still under one control. It need not obey the dynamics, so an unstable plant cannot run away.</summary>
-    public static PlanPath HeldStill(Problem problem, ReadOnlySpan<double> control)
+    /// <summary>One state, held still under one control. It need not obey the dynamics, so an unstable plant cannot run away.</summary>
+    public static PlanPath HeldStill(Problem problem, ReadOnlySpan<double> state, ReadOnlySpan<double> control)
     {
         var path = new PlanPath(problem);
         for (int step = 0; step <= problem.Steps; step++)
         {
-            problem.Start.Mean.CopyTo(path.State(step));
+            state.CopyTo(path.State(step));
             control[..(step < problem.Steps ? control.Length : 0)].CopyTo(path.Control(step));
         }
 

@@ -23,7 +23,7 @@ internal sealed class Planner
     private readonly Problem _problem;
     private readonly PlanPath _still;
 
-    public Planner(Problem problem) => (_problem, _still) = (problem, PlanPath.HeldStill(problem, IdleControl(problem)));
+    public Planner(Problem problem) => (_problem, _still) = (problem, PlanPath.HeldStill(problem, problem.Start.Mean, IdleControl(problem)));
 
     /// <summary>The mean start, held still under the control that costs least there.</summary>
     public PlanPath Still => _still;

@@ -30,7 +30,8 @@ internal sealed class PlanStart(Problem problem, TrainingSettings settings, Batc
         Learner[] learners = [.. candidates.Select(each => Prepare(each.Law, each.Plan?.Path ?? planner.Still, Stake(each, planCost)))];
         int chosen = learners.Length == 1 ? 0 : learners.Index().MinBy(each => Trial(each.Item)).Index;
 
-        state.Law = learners[chosen].Law;
+        _feedback.SetHold(candidates[chosen].Law);
+        state.Law = candidates[chosen].Law.Copy();
         learners[chosen].Weights.CopyTo(state.Weights, 0);
         state.Validation!.Stake = Stake(candidates[chosen], planCost);
         state.Plan = plans.Count > 0 ? Summarise(plans[0], followed: candidates[chosen] == planned) : null;

@@ -32,29 +32,25 @@ internal abstract class TensorNominal
     private sealed class Planned(PlanLaw law, TensorProblem tensors) : TensorNominal
     {
         private readonly Tensor[] path = tensors.Write(law.Path, law.Steps + 1, 1, law.States).unbind(0);
-        private readonly Tensor[] controls = tensors.Write(law.Controls, law.Steps, 1, law.ControlCount).unbind(0);
-        private readonly Tensor[] gains = tensors.Table(law.Gains, law.Steps, law.ControlCount, law.States).mT.unbind(0);
-        private readonly Tensor[] costates = tensors.Table(law.Costates, law.Steps, 1, law.States).unbind(0);
-        private readonly Tensor[] lifts = tensors.Table(law.Lifts, law.Steps, law.States, law.ControlCount).mT.unbind(0);
-        private readonly Tensor[] clock = tensors.Table(law.Clock, law.Steps, 1, PlanLaw.ClockInputs).unbind(0);
+        private readonly Tensor[] controls = tensors.Write(law.Controls, law.Steps + 1, 1, law.ControlCount).unbind(0);
+        private readonly Tensor[] gains = tensors.Table(law.Gains, law.Steps + 1, law.ControlCount, law.States).mT.unbind(0);
+        private readonly Tensor[] costates = tensors.Table(law.Costates, law.Steps + 1, 1, law.States).unbind(0);
+        private readonly Tensor[] lifts = tensors.Table(law.Lifts, law.Steps + 1, law.States, law.ControlCount).mT.unbind(0);
+        private readonly Tensor[] clock = tensors.Table(law.Clock, law.Steps + 1, 1, PlanLaw.ClockInputs).unbind(0);
         private readonly Tensor inputScale = tensors.Row(law.InputScale);
         private readonly Tensor outputScale = tensors.Table(law.OutputScale, law.ControlCount, law.ControlCount).mT;
         private readonly Tensor negatedWeight = tensors.Write(tensors.Problem.Qp.R, law.ControlCount, law.ControlCount).neg();
 
-        public override Tensor Observe(int step, Tensor x)
-        {
-            var k = Math.Min(step, law.Steps - 1);
-            return cat([x.sub(path[k]).mul(inputScale), clock[k].expand(x.size(0), -1)], 1);
-        }
+        public override Tensor Observe(int step, Tensor x) =>
+            cat([x.sub(path[step]).mul(inputScale), clock[step].expand(x.size(0), -1)], 1);
 
         public override (Tensor, Tensor) Propose(int step, Tensor t, Tensor x, Tensor output)
         {
-            var k = Math.Min(step, law.Steps - 1);
-            var q = x.sub(path[k]).mm(gains[k]).Plus(controls[k]).Plus(output.mm(outputScale)).mm(negatedWeight);
+            var q = x.sub(path[step]).mm(gains[step]).Plus(controls[step]).Plus(output.mm(outputScale)).mm(negatedWeight);
 
             using var noGradients = no_grad();
-            var costate = costates[k].expand(x.size(0), -1);
-            return (q.sub(tensors.Model.LinearTerm(t, x, costate)).mm(lifts[k]).Plus(costate), q);
+            var costate = costates[step].expand(x.size(0), -1);
+            return (q.sub(tensors.Model.LinearTerm(t, x, costate)).mm(lifts[step]).Plus(costate), q);
         }
     }
 }

@@ -16,7 +16,7 @@ public class KillTests : ToolRun
         List<Func<bool>> moments = [() => true, () => true, () => Directory.Exists(Folder), () => File.Exists(Inside("checkpoint.safetensors"))];
         foreach (long length in Enumerable.Range(0, 14).Select(_ => random.NextInt64(rows * 9 / 10)).Order())
         {
-            moments.Add(() => MetricsLength > length && MetricsLength != lengthAtStart);
+            moments.Add(() => (MetricsLength > length && MetricsLength != lengthAtStart) || File.Exists(Inside("summary.json")));
         }
 
         moments.AddRange(() => File.Exists(Inside("policy.safetensors")), () => File.GetLastWriteTimeUtc(Inside("summary.json")) > started);

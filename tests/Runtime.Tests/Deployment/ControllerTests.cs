@@ -39,6 +39,22 @@ public class ControllerTests
     }
 
     [Fact]
+    public void PastTheHorizonAPlannedPolicyHoldsItsBalance()
+    {
+        var system = new Pendulum();
+        var controller = new Controller(Trainer.Train(system, new TrainingOptions { Iterations = 10 }).Policy, system);
+        (double[] x, double[] u) = ([Math.PI, 0], new double[1]);
+        while (controller.Steps < 5 * system.Info.Steps)
+        {
+            controller.Step(x, u);
+            double kick = controller.Steps == 2 * system.Info.Steps ? 1 : 0;
+            x = [x[0] + (0.02 * x[1]), x[1] + (0.02 * (system.Drift(x)[1] + (2 * u[0]))) + kick];
+        }
+
+        Near.Equal([Math.PI, 0], x, 0.01);
+    }
+
+    [Fact]
     public void ABadReadingIsFlaggedAndLeavesTheMemoryAlone()
     {
         // The paper's policy has a memory and does not read the time, which goes on.

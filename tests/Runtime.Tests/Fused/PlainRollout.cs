@@ -52,7 +52,7 @@ internal sealed class PlainRollout(Problem problem, NetworkDescription descripti
         }
 
         var plan = (PlanLaw)pass.Law;
-        int k = Math.Min(step, problem.Steps - 1);
+        int k = step;
         double[] error = [.. x.Zip(plan.Path.Skip(k * x.Length), (a, b) => a - b)];
         IEnumerable<double> clock = Enumerable.Range(1, PlanLaw.ClockInputs).Select(j => Math.Cos(j * Math.PI * k / problem.Steps));
         double[] correction = Times(Rows(plan.OutputScale, u.Length), network.Step([.. error.Zip(plan.InputScale, (e, s) => e * s), .. clock]));

@@ -2,6 +2,9 @@ namespace SafeFbsde.Runtime.Tests.Safety;
 
 public partial class RiskTests
 {
+    /// <summary>With no validation, which would prefer a policy that stays away from the wall.</summary>
+    private static readonly TrainingOptions CostAlone = new() { Loss = new LossWeights { E = 1 } };
+
     [Theory]
     [InlineData(typeof(SingleIntegrator), 1e-2)]
     [InlineData(typeof(SingleIntegrator), 1e-4)]
@@ -24,7 +27,7 @@ public partial class RiskTests
 
     [Fact]
     public void ThePapersConditionDoesNotHoldTheSameWall() =>
-        Assert.InRange(Trainer.Train(new SingleIntegratorBarrier()).Test.LimitViolations, 4096 / 2, 4096);
+        Assert.InRange(Trainer.Train(new SingleIntegratorBarrier(), CostAlone).Test.LimitViolations, 4096 / 2, 4096);
 
     /// <summary>
     /// With dx = u dt + dw and h = x, u = -x meets the paper's condition everywhere. From x = 1 the path still reaches 0 by t = 1
@@ -33,7 +36,7 @@ public partial class RiskTests
     [Fact]
     public void ThePapersTheoremHasACounterexample()
     {
-        Audit audit = Trainer.Train(new Counterexample(), new TrainingOptions { Iterations = 1, Hidden = 1, TestTrajectories = 8000 }).Test;
+        Audit audit = Trainer.Train(new Counterexample(), CostAlone with { Iterations = 1, Hidden = 1, TestTrajectories = 8000 }).Test;
         Assert.Equal(0, audit.InfeasibleSteps);
         Assert.Equal(0.57, (double)audit.LimitViolations / audit.Trajectories, 0.025);
     }

@@ -19,7 +19,7 @@ sfb_status sfb_model_step(
     }
 
     Workspace *w = &controller->workspace;
-    int step = controller->steps < SFB_MODEL_HORIZON_STEPS ? (int)controller->steps : SFB_MODEL_HORIZON_STEPS - 1;
+    int step = controller->steps < SFB_MODEL_HORIZON_STEPS ? (int)controller->steps : SFB_MODEL_HORIZON_STEPS;
     double t = (double)controller->steps++ * SFB_MODEL_STEP_SIZE;
     if (!all_below(state, States, Overflow))
     {

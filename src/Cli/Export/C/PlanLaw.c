@@ -1,6 +1,6 @@
 /* The nominal control: the plan, its feedback, and the network's correction ---------------------------------------------- */
 
-/* Each table has an entry for each step. Matrices are stored row after row. */
+/* Each table has an entry for each step, and one for all those past the horizon. Matrices are stored row after row. */
 {{tables}}
 
 static void observe(sfb_model_controller *controller, int step, const double *state)

@@ -13,15 +13,15 @@ internal static class LawFormat
             return ValueGradientLaw.Identity(file.Count<float>(prefix + "input_offset"));
         }
 
-        if (file.Shape(prefix + "plan.gains") is not [> 0 and int steps, > 0 and int controls, > 0 and int states])
+        if (file.Shape(prefix + "plan.gains") is not [> 1 and int points, > 0 and int controls, > 0 and int states])
         {
-            throw file.Fault("is corrupt: its plan's gains do not have three dimensions, each at least 1");
+            throw file.Fault("is corrupt: its plan's gains do not have three dimensions of the sizes that a plan has");
         }
 
         // These two bound the size of every table, so the file must hold them before any is allocated.
-        file.Tensor<float>(prefix + "plan.gains", steps, controls, states);
+        file.Tensor<float>(prefix + "plan.gains", points, controls, states);
         file.Tensor<float>(prefix + "output_scale", controls, controls);
-        return new PlanLaw(states, controls, steps);
+        return new PlanLaw(states, controls, points - 1);
     }
 
     public static void Move(Entries file, string prefix, ControlLaw law)
@@ -35,13 +35,13 @@ internal static class LawFormat
         }
 
         var plan = (PlanLaw)law;
-        (int steps, int states, int controls) = (plan.Steps, plan.States, plan.ControlCount);
-        file.Tensor<double>(prefix + "plan.path", plan.Path, steps + 1, states);
-        file.Tensor<double>(prefix + "plan.controls", plan.Controls, steps, controls);
-        file.Tensor<float>(prefix + "plan.gains", plan.Gains, steps, controls, states);
-        file.Tensor<float>(prefix + "plan.costates", plan.Costates, steps, states);
-        file.Tensor<float>(prefix + "plan.lifts", plan.Lifts, steps, states, controls);
-        file.Tensor<float>(prefix + "plan.clock", plan.Clock, steps, PlanLaw.ClockInputs);
+        (int points, int states, int controls) = (plan.Steps + 1, plan.States, plan.ControlCount);
+        file.Tensor<double>(prefix + "plan.path", plan.Path, points, states);
+        file.Tensor<double>(prefix + "plan.controls", plan.Controls, points, controls);
+        file.Tensor<float>(prefix + "plan.gains", plan.Gains, points, controls, states);
+        file.Tensor<float>(prefix + "plan.costates", plan.Costates, points, states);
+        file.Tensor<float>(prefix + "plan.lifts", plan.Lifts, points, states, controls);
+        file.Tensor<float>(prefix + "plan.clock", plan.Clock, points, PlanLaw.ClockInputs);
         file.Vector<float>(prefix + "input_scale", plan.InputScale);
         file.Tensor<float>(prefix + "output_scale", plan.OutputScale, controls, controls);
     }
