@@ -122,7 +122,7 @@ internal sealed class Graph
             hasKink |= operand.HasKink;
         }
 
-        double value = uses == Uses.None ? Numerics.Apply(op, payload, Array.ConvertAll(operands, operand => operand.Value)) : double.NaN;
+        double value = uses == Uses.None ? Doubles.Apply(op, payload, Array.ConvertAll(operands, operand => operand.Value)) : double.NaN;
         return new Expr(this, _nodes.Count, op, payload, operands) { Uses = uses, HasKink = hasKink && (uses & Uses.Dynamic) != 0, Value = value };
     }
 

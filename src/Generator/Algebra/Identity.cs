@@ -50,7 +50,7 @@ internal static class Identity
     private static Sample Apply(Expr node, Sample[] operands)
     {
         double[] x = Array.ConvertAll(operands, operand => operand.Value);
-        double value = Numerics.Apply(node.Op, node.Payload, x), trace = 1;
+        double value = Doubles.Apply(node.Op, node.Payload, x), trace = 1;
         if (node.Op is Op.Add or Op.Subtract && Math.Abs(value) < Cancelled * Math.Abs(x[0]))
         {
             // 1 - tanh(50)^2 cancels too, but only because the 50 left no trace in the digits.
@@ -68,7 +68,7 @@ internal static class Identity
             if (x[k] != 0)
             {
                 x[k] *= 1 + Nudge;
-                trace = Math.Min(trace, operands[k].Trace * Math.Abs((Numerics.Apply(node.Op, node.Payload, x) / value) - 1) / Nudge);
+                trace = Math.Min(trace, operands[k].Trace * Math.Abs((Doubles.Apply(node.Op, node.Payload, x) / value) - 1) / Nudge);
                 x[k] = operands[k].Value;
             }
         }

@@ -69,7 +69,7 @@ internal static class CostBinder
         double[] diagonal = [.. rows.Select((_, k) => At(k, k))];
         for (int k = 0; k < rows.Length; k++)
         {
-            if (!(At(k, k) > 1e-14 * diagonal[k] && diagonal[k] > 0 && Numerics.IsFinite(diagonal[k])))
+            if (!(At(k, k) > 1e-14 * diagonal[k] && diagonal[k] > 0 && Doubles.IsFinite(diagonal[k])))
             {
                 string name = model.Controls[k].Variable.Name;
                 throw new FaultException(Rule.NotPositiveDefinite, place, "The control weight R is not positive definite: " + (diagonal[k] > 0

@@ -77,7 +77,7 @@ internal sealed class Evaluator
         {
             Expr value = Dispatch(node, scope);
             finished = true;
-            return !value.IsConstant || Numerics.IsFinite(value.Value)
+            return !value.IsConstant || Doubles.IsFinite(value.Value)
                 ? value
                 : throw new FaultException(
                     Rule.Value, node.Place,

@@ -90,5 +90,5 @@ internal sealed class Model(Graph graph)
     /// <summary>What parameter values must meet: each value must be positive, or else its text holds.</summary>
     public List<(string Failure, Expr Met)> Requirements { get; } = [];
 
-    public double AtDefaults(Expr value) => Numerics.Evaluate(value, parameter => Defaults[parameter.Index]);
+    public double AtDefaults(Expr value) => Doubles.Evaluate(value, parameter => Defaults[parameter.Index]);
 }

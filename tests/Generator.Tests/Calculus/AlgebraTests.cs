@@ -100,7 +100,7 @@ public sealed class AlgebraTests
             double[] point = random.Point(names.Length);
             double ValueOf(string name) => 2 * point[Array.IndexOf(names, name)];
             Expr Bind(string text) => Compiler.Print($"param a = 1\nstate x, y\nx' = {text}\ny' = 0", derivation => derivation.Model.Drift[0]);
-            double Evaluate(Expr value) => Numerics.Evaluate(value, variable => ValueOf(variable.Name));
+            double Evaluate(Expr value) => Doubles.Evaluate(value, variable => ValueOf(variable.Name));
 
             Expr bound = Bind(written.Text);
             Near.Equal(written.Value(ValueOf), Evaluate(bound), 1e-10, written.Text);

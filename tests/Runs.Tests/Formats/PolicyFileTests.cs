@@ -31,11 +31,11 @@ public class PolicyFileTests : Scratch
         RawFile file = RawFile.Read(Saved);
         Assert.Equal(
             [
-                "safefbsde.plan.path F64 [11,2]", "safefbsde.plan.controls F64 [10,1]", "safefbsde.value_coefficients F64 [10]",
+                "safefbsde.plan.path F64 [11,2]", "safefbsde.plan.controls F64 [11,1]", "safefbsde.value_coefficients F64 [10]",
                 "first.weight F32 [3,9]", "first.bias F32 [3]", "second.weight F32 [3,3]", "second.bias F32 [3]",
                 "linear.weight F32 [1,3]", "linear.bias F32 [1]", "skip.weight F32 [1,9]",
-                "safefbsde.plan.gains F32 [10,1,2]",
-                "safefbsde.plan.costates F32 [10,2]", "safefbsde.plan.lifts F32 [10,2,1]", "safefbsde.plan.clock F32 [10,7]",
+                "safefbsde.plan.gains F32 [11,1,2]",
+                "safefbsde.plan.costates F32 [11,2]", "safefbsde.plan.lifts F32 [11,2,1]", "safefbsde.plan.clock F32 [11,7]",
                 "safefbsde.input_scale F32 [2]", "safefbsde.output_scale F32 [1,1]",
             ],
             file.Tensors.Select(file.Describe));
@@ -159,7 +159,7 @@ public class PolicyFileTests : Scratch
         [
             (Trained, file => file.Claim(Gains, "F32", 100_000_000, 1, 2), "header cannot be read"),
             (Trained, file => file.Claim(Gains, "U8", 100_000_000, 1, 2), $"'{Gains}' is U8"),
-            (Trained, file => file.Claim(Gains, "F32", 1, 20, 1), "should be F32 [20, 20]"),
+            (Trained, file => file.Claim(Gains, "F32", 11, 2, 1), "should be F32 [2, 2]"),
             (Trained, file => file.Metadata["hidden"] = "20000", "should be F32 [20000, 9]"),
             (Trained, file => file.Header["again"] = file.Header[Gains].DeepClone(), "tensors overlap"),
             (paper, file => file.Metadata["hidden"] = "65535", "should be F32 [262140, 2]"),

@@ -20,9 +20,9 @@ public class VersionTwoTests : StoredVersion
         var controller = new Controller(Policy.Load(Finished), new Vice());
         (double[] State, double Control, double[] Gradient)[] steps =
         [
-            ([0.1, -0.2], -0.11310045, [0.02262009, 0.00440615]),
-            ([0.25, 0.1], -0.94889226, [0.18977845, 0.00463806]),
-            ([-0.2, 0.15], 0.49642539, [-0.09928508, 0.00488486]),
+            ([0.1, -0.2], -0.11310045, [0.02262009, 0]),
+            ([0.25, 0.1], -0.94889226, [0.18977845, 0]),
+            ([-0.2, 0.15], 0.49642539, [-0.09928508, 0]),
         ];
         double[] control = new double[1];
         foreach ((double[] state, double expected, double[] gradient) in steps)

@@ -31,7 +31,7 @@ internal sealed record CTerms(string Code, int ScratchLength)
         if (coefficients.Count > 0)
         {
             code.Line("/* What depends on the parameters alone. */");
-            Table(code, "Coefficients", coefficients.Values.Select(value => Numerics.Evaluate(value, parameter => parameters[parameter.Index])));
+            Table(code, "Coefficients", coefficients.Values.Select(value => Doubles.Evaluate(value, parameter => parameters[parameter.Index])));
         }
 
         if (tables.Indices.Count + tables.Numbers.Count > 0)

@@ -1,7 +1,7 @@
 namespace SafeFbsde.Generator.Algebra;
 
 /// <summary>Evaluates expressions in double, for the checks that the compiler makes.</summary>
-internal static class Numerics
+internal static class Doubles
 {
     public static double Apply(Op op, object? payload, double[] x) => op switch
     {
