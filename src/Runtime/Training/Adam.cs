@@ -8,7 +8,7 @@ internal static class Adam
 {
     /// <returns>False, with nothing changed, when the gradient is not finite.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static bool Update(Learner state, Span<double> gradient, double rate)
+    public static bool Update(Learner state, Span<double> gradient, double rate, double momentum)
     {
         double[] weights = state.Weights, mean = state.GradientMean, square = state.GradientSquare;
         double squares = 0;
@@ -31,12 +31,14 @@ internal static class Adam
         // Epsilon follows the gradient's size, so that the units of the cost do not matter.
         double scale = clipped / norm, epsilon = 1e-8 * state.GradientNorm;
         double unbias = 1 / (1 - Math.Pow(Tuning.SquareMemory, state.Updates));
-        double step = rate / (1 - Math.Pow(Tuning.Momentum, state.Updates));
+
+        // Momentum that is still building up started from zero, and leaves the mean with no bias to correct.
+        double step = momentum < Tuning.Momentum ? rate : rate / (1 - Math.Pow(momentum, state.Updates));
         int whole = gradient.Length - (gradient.Length % Vector<double>.Count);
         for (int i = 0; i < whole; i += Vector<double>.Count)
         {
             Vector<double> g = scale * new Vector<double>(gradient[i..]), m = new(mean, i), s = new(square, i);
-            (m, s) = (m + ((1 - Tuning.Momentum) * (g - m)), s + ((1 - Tuning.SquareMemory) * ((g * g) - s)));
+            (m, s) = (m + ((1 - momentum) * (g - m)), s + ((1 - Tuning.SquareMemory) * ((g * g) - s)));
             m.CopyTo(mean, i);
             s.CopyTo(square, i);
             (new Vector<double>(weights, i) - (step * m / (Vector.SquareRoot(unbias * s) + new Vector<double>(epsilon)))).CopyTo(weights, i);
@@ -45,7 +47,7 @@ internal static class Adam
         for (int i = whole; i < gradient.Length; i++)
         {
             double g = scale * gradient[i];
-            mean[i] += (1 - Tuning.Momentum) * (g - mean[i]);
+            mean[i] += (1 - momentum) * (g - mean[i]);
             square[i] += (1 - Tuning.SquareMemory) * ((g * g) - square[i]);
             weights[i] -= step * mean[i] / (Math.Sqrt(unbias * square[i]) + epsilon);
         }

@@ -45,7 +45,8 @@ internal sealed class Batches(Problem problem, TrainingSettings settings, Engine
     {
         Simulate(learner, new Noise(settings.Seed, use, iteration), settings.Batch, _gradient);
         Audit();
-        bool updated = Adam.Update(learner, _gradient, settings.LearningRate * rateShare * Tuning.Rate(iteration, iterations));
+        double momentum = settings.Validated ? Tuning.Momentum : Tuning.BuildingMomentum(iteration, iterations);
+        bool updated = Adam.Update(learner, _gradient, settings.LearningRate * rateShare * Tuning.Rate(iteration, iterations), momentum);
         FitValue(learner, Tuning.ValueDamping(iteration, iterations));
         if (Last[Total.Adjoints] > 0)
         {

@@ -64,6 +64,9 @@ internal static class Tuning
     /// <summary>The share of the learning rate at an iteration, counted from 0.</summary>
     public static double Rate(int iteration, int iterations) => Math.Min(1, (iteration + 1) / (WarmUp * iterations)) * Decay(iteration, iterations);
 
+    /// <summary>With no validation to undo a bad start, the momentum builds up too. The paper's loss costs ten times as much without.</summary>
+    public static double BuildingMomentum(int iteration, int iterations) => Momentum * Math.Min(1, iteration / (2 * WarmUp * iterations));
+
     /// <summary>The share of a Newton step that V(x0, 0) takes. A short run keeps it high, to get there at all.</summary>
     public static double ValueDamping(int iteration, int iterations) => Math.Max(0.5 * Decay(iteration, iterations), Math.Min(0.5, 20.0 / iterations));
 

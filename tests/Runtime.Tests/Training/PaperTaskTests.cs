@@ -66,6 +66,10 @@ public class PaperTaskTests
     }
 
     [Fact]
+    public void ThePapersObjectiveBalancesThePole() =>
+        Assert.InRange(Trainer.Train(new CartPoleBalance(), new TrainingOptions { Objective = Objective.Paper }).Test.Cost, 0, 1.1);
+
+    [Fact]
     public void ThePapersObjectiveLowersItsLoss()
     {
         using var trainer = new Trainer(new Pendulum(), new TrainingOptions { Objective = Objective.Paper });
