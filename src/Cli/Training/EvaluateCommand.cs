@@ -14,6 +14,7 @@ internal sealed class EvaluateCommand : Command
     private readonly Option<int?> _trajectories = Flags.Count("--trajectories", $"How many to run; {Defaults.Trajectories} by default. Memory does not depend on it.");
     private readonly Option<long?> _seed = Flags.Seed("Picks the noise, which is never that of training; 0 by default.");
     private readonly Assignments _set = new("--set", "Parameter values for the simulated plant. The controller keeps those that it was trained at.");
+    private readonly Option<int?> _substeps = Flags.Count("--substeps", "Integrate the plant in so many Runge-Kutta steps for each control.");
     private readonly Option<bool> _json = new("--json") { Description = "Print the audit as JSON." };
     private readonly Option<int?> _threads = Flags.Threads();
     private readonly Option<bool> _mpi = Flags.Mpi();
@@ -22,7 +23,7 @@ internal sealed class EvaluateCommand : Command
         : base("evaluate", "Run a trained policy on fresh noise, and count the trajectories that break a limit.")
     {
         Add(_run);
-        Array.ForEach<Option>([_trajectories, _seed, _set, _json, _threads, _mpi], Add);
+        Array.ForEach<Option>([_trajectories, _seed, _set, _substeps, _json, _threads, _mpi], Add);
         SetAction(parsed => Job.Run(context, parsed.GetValue(_mpi), job => Run(parsed, job)));
     }
 
@@ -35,6 +36,7 @@ internal sealed class EvaluateCommand : Command
         {
             Trajectories = parsed.GetValue(_trajectories) ?? Defaults.Trajectories,
             Seed = parsed.GetValue(_seed) ?? Defaults.Seed,
+            Substeps = parsed.GetValue(_substeps),
             Threads = parsed.GetValue(_threads),
             Cluster = job.Cluster,
         };

@@ -82,6 +82,9 @@ internal sealed class Model(Graph graph)
 
     public Expr StepSize { get; set; } = graph.Zero;
 
+    /// <summary>0 when the horizon states none.</summary>
+    public int Substeps { get; set; }
+
     /// <summary>The settings of the <c>train</c> statement.</summary>
     public SortedDictionary<string, double> Training { get; } = new(StringComparer.Ordinal);
 

@@ -7,7 +7,7 @@ namespace SafeFbsde.Generator.Binding;
 /// <summary>Binds <c>start</c>, <c>horizon</c>, <c>train</c> and <c>plot</c>.</summary>
 internal static class TaskBinder
 {
-    private const int WidestNetwork = 2048;
+    private const int WidestNetwork = 2048, MostSubsteps = 1000;
 
     public static void Bind(Binder binder)
     {
@@ -116,6 +116,12 @@ internal static class TaskBinder
             }
 
             (binder.Model.Steps, binder.Model.StepSize) = ((int)steps, step);
+            if (Binder.Settings(horizon.Settings, "horizon", "substeps").TryGetValue("substeps", out Node? setting))
+            {
+                int substeps = binder.Evaluator.Whole(new Item(setting, null), "'substeps'");
+                binder.Model.Substeps = substeps is >= 1 and <= MostSubsteps ? substeps : throw new FaultException(
+                    Rule.Value, setting.Place, $"'substeps' is {substeps}, but must be from 1 to {MostSubsteps}. Change it.");
+            }
         });
     }
 

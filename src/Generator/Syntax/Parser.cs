@@ -198,7 +198,8 @@ internal sealed class Parser
     private HorizonStatement Horizon()
     {
         Node length = _expressions.Expression();
-        return _reader.Accept("step") ? new HorizonStatement(length, _expressions.Expression()) : throw _reader.Unexpected("'step'");
+        Node step = _reader.Accept("step") ? _expressions.Expression() : throw _reader.Unexpected("'step'");
+        return new HorizonStatement(length, step, _reader.Accept("with") ? _reader.Separated(Setting) : []);
     }
 
     private PlotStatement Plot()

@@ -30,7 +30,7 @@ internal sealed record CostStatement(bool IsTerminal, Node Value) : Statement;
 
 internal sealed record StartStatement(IReadOnlyList<(NameNode State, bool IsRandom, Node Value)> Items) : Statement;
 
-internal sealed record HorizonStatement(Node Length, Node Step) : Statement;
+internal sealed record HorizonStatement(Node Length, Node Step, IReadOnlyList<Setting> Settings) : Statement;
 
 internal sealed record TrainStatement(IReadOnlyList<Setting> Settings) : Statement;
 

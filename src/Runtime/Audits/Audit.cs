@@ -2,11 +2,12 @@ using SafeFbsde.Audits;
 
 namespace SafeFbsde;
 
-/// <summary>What was measured on a set of trajectories. Limits are checked at every step, not between steps.</summary>
+/// <summary>What was measured on a set of trajectories. Limits are checked at every step and substep.</summary>
 public sealed partial class Audit
 {
-    internal Audit(Tally tally)
+    internal Audit(Tally tally, string? nonFiniteCause = null)
     {
+        (Substeps, NonFiniteCause) = (tally.Layout.Problem.Scheme.Substeps, nonFiniteCause);
         TallyLayout layout = tally.Layout;
         ModelInfo info = layout.Problem.Info;
         Trajectories = (long)tally[Total.Trajectories];
@@ -40,6 +41,12 @@ public sealed partial class Audit
 
     /// <summary>The number of trajectories.</summary>
     public long Trajectories { get; }
+
+    /// <summary>The Runge-Kutta steps that the plant took for each control, or 0 when it took one Euler step.</summary>
+    public int Substeps { get; }
+
+    /// <summary>Why one of the <see cref="NonFinite"/> trajectories was lost, and what to change; null when none was.</summary>
+    public string? NonFiniteCause { get; }
 
     /// <summary>The mean cost of those that stayed finite.</summary>
     public double Cost { get; }

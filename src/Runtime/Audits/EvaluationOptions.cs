@@ -9,6 +9,9 @@ public sealed record EvaluationOptions
     /// <summary>Picks the noise, which is never that of training.</summary>
     public long Seed { get; init; }
 
+    /// <summary>The Runge-Kutta steps that the plant takes for each control. By default it is integrated as in training.</summary>
+    public int? Substeps { get; init; }
+
     /// <summary>The most threads to use; all cores by default. The result does not depend on it.</summary>
     public int? Threads { get; init; }
 

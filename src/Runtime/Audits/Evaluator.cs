@@ -12,21 +12,22 @@ internal static class Evaluator
     /// <param name="layout">The layout of the tally.</param>
     /// <param name="options">How many trajectories, on which noise.</param>
     /// <param name="afterChunk">Called with the count so far, while the chunk can still be traced.</param>
-    /// <param name="cancellation">Stops between chunks.</param>
+    /// <param name="cancellation">Stops the audit.</param>
     public static Audit Run(
         EngineSession session, Pass pass, TallyLayout layout, EvaluationOptions options, Action<int>? afterChunk, CancellationToken cancellation)
     {
         Tally total = new(layout), part = new(layout);
-        pass.Noise = new Noise(options.Seed, NoiseUse.Test, 0);
+        (pass.Noise, pass.Cancellation) = (new Noise(options.Seed, NoiseUse.Test, 0), cancellation);
+        string? cause = null;
         for (pass.First = 0; pass.First < options.Trajectories; pass.First += pass.Trajectories)
         {
-            options.Cluster.ThrowIfAnyCancelled(cancellation);
             pass.Trajectories = Math.Min(Chunk, options.Trajectories - pass.First);
             session.Run(pass, part, []);
+            cause ??= NonFiniteCause.Find(session, part);
             total.Merge(part);
             afterChunk?.Invoke(pass.First + pass.Trajectories);
         }
 
-        return new Audit(total);
+        return new Audit(total, cause);
     }
 }

@@ -14,8 +14,14 @@ internal abstract class ControlLaw
     /// <summary>The size of a usual change in each state, by which the adjoints of different states are compared.</summary>
     public abstract float[] StateUnits { get; }
 
+    /// <summary>The state that the network's inputs are measured from, at steps 0 to N.</summary>
+    public abstract ReadOnlySpan<double> Reference(int step);
+
     /// <summary>The law's code for one thread, on one of the generated code's number types.</summary>
-    public abstract Nominal<T> Bind<T>(Terms<T> model, QpStructure qp)
+    /// <param name="model">The terms.</param>
+    /// <param name="qp">The filter's structure.</param>
+    /// <param name="isRelative">Whether states will come with the <see cref="Reference"/> already taken off.</param>
+    public abstract Nominal<T> Bind<T>(Terms<T> model, QpStructure qp, bool isRelative = false)
         where T : unmanaged;
 }
 

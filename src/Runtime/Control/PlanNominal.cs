@@ -6,7 +6,7 @@ using static SafeFbsde.Numerics.Arithmetic;
 namespace SafeFbsde.Control;
 
 /// <summary>The code of a <see cref="PlanLaw"/>. Its Vx takes no adjoint: a planned run's loss is the cost alone.</summary>
-internal sealed class PlanNominal<T>(PlanLaw law, Terms<T> model, QpStructure qp) : Nominal<T>
+internal sealed class PlanNominal<T>(PlanLaw law, Terms<T> model, QpStructure qp, bool isRelative) : Nominal<T>
     where T : unmanaged
 {
     private readonly int _states = law.States, _controls = law.ControlCount, _lastStep = law.Steps;
@@ -16,10 +16,10 @@ internal sealed class PlanNominal<T>(PlanLaw law, Terms<T> model, QpStructure qp
     public override void Observe(int step, ReadOnlySpan<T> x, Span<T> input)
     {
         int k = Math.Min(step, _lastStep);
-        ReadOnlySpan<double> planned = law.Path.AsSpan(k * _states, _states);
+        ReadOnlySpan<double> planned = law.Reference(k);
         for (int i = 0; i < planned.Length; i++)
         {
-            _error[i] = x[i] - Of<T>(planned[i]);
+            _error[i] = isRelative ? x[i] : x[i] - Of<T>(planned[i]);
             input[i] = _error[i] * Of<T>(law.InputScale[i]);
         }
 

@@ -11,6 +11,8 @@ namespace SafeFbsde.Control;
 /// </summary>
 internal sealed class ValueGradientLaw(float[] inputOffset, float[] inputScale, float[] outputScale) : ControlLaw
 {
+    private double[]? _reference;
+
     public float[] InputOffset => inputOffset;
 
     public float[] InputScale => inputScale;
@@ -25,7 +27,11 @@ internal sealed class ValueGradientLaw(float[] inputOffset, float[] inputScale, 
 
     public static ValueGradientLaw Identity(int states) => new(new float[states], Ones(states), Ones(states));
 
-    public override Nominal<T> Bind<T>(Terms<T> model, QpStructure qp) => new Code<T>(inputOffset, inputScale, outputScale, model);
+    // Widened at first use, since a stored law is filled in after it is made.
+    public override ReadOnlySpan<double> Reference(int step) => _reference ??= Array.ConvertAll(inputOffset, value => (double)value);
+
+    public override Nominal<T> Bind<T>(Terms<T> model, QpStructure qp, bool isRelative = false) =>
+        new Code<T>(isRelative ? new float[Inputs] : inputOffset, inputScale, outputScale, model);
 
     private static float[] Ones(int count) => [.. Enumerable.Repeat(1f, count)];
 

@@ -2,6 +2,7 @@ using SafeFbsde.Audits;
 using SafeFbsde.Control;
 using SafeFbsde.Engines;
 using SafeFbsde.Network;
+using SafeFbsde.Plants;
 using SafeFbsde.Training;
 
 namespace SafeFbsde;
@@ -24,6 +25,9 @@ public sealed partial class Policy
 
     /// <summary>Whether it was trained, and so runs, without the model's barriers.</summary>
     public bool Unsafe { get; internal init; }
+
+    /// <summary>Those of the plant that it was trained on.</summary>
+    internal int Substeps { get; init; }
 
     internal NetworkDescription Network { get; init; } = new CustomNetwork(0, new([]));
 
@@ -58,7 +62,7 @@ public sealed partial class Policy
 
     /// <summary>
     /// Audits the policy on fresh noise. The controller keeps the parameter values that it was trained at, while the simulation,
-    /// cost and limits use those of <paramref name="plant"/>: change them to measure what a modelling error does.
+    /// cost and limits, those of the controls too, use those of <paramref name="plant"/>: change them to measure what a modelling error does.
     /// </summary>
     /// <param name="plant">A system of the same model.</param>
     /// <param name="options">How many trajectories, on which noise.</param>
@@ -71,9 +75,14 @@ public sealed partial class Policy
         options ??= new EvaluationOptions();
         Require.AtLeastOne(options.Trajectories, nameof(options.Trajectories));
         RequireBuiltInNetwork();
-        var problem = new Problem(Configure(plant.Clone()), plant, constrained: !Unsafe);
-        using EngineSession session = Engine.Fused.Open(
-            problem, new SessionOptions(Network, Require.Threads(options.Threads), options.Cluster, Trains: false));
+        Require.That(
+            options.Substeps is null or (>= 1 and <= Scheme.MostSubsteps), nameof(options.Substeps), options.Substeps ?? 0,
+            $"from 1 to {Scheme.MostSubsteps}");
+        int substeps = options.Substeps ?? (plant.Info.Substeps > 0 ? plant.Info.Substeps : Substeps);
+        var problem = new Problem(Configure(plant.Clone()), plant, constrained: !Unsafe, substeps);
+        var sessionOptions = new SessionOptions(Network, Require.Threads(options.Threads), options.Cluster, Trains: false);
+        MemoryCheck.Require(problem, Engine.Fused.Memory(problem, sessionOptions, options.Trajectories));
+        using EngineSession session = Engine.Fused.Open(problem, sessionOptions);
         return Evaluator.Run(session, CreatePass(), new TallyLayout(problem), options, progress is null ? null : progress.Report, cancellation);
     }
 
@@ -84,6 +93,7 @@ public sealed partial class Policy
         Parameters = new OrderedDictionary<string, double>(
             problem.Info.Parameters.Select((name, i) => KeyValuePair.Create(name, problem.Model.ParameterValues[i]))),
         Unsafe = !problem.Constrained,
+        Substeps = problem.Scheme.Substeps,
         Network = network,
         Weights = Array.ConvertAll(state.Weights, weight => (float)weight),
         Law = state.Law,

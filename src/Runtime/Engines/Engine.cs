@@ -19,5 +19,8 @@ public abstract class Engine
     /// <summary>Whether it runs a user's own network, which predicts Vx with no plan.</summary>
     internal virtual bool BringsNetwork => false;
 
+    /// <summary>About how many bytes a session needs for passes of so many trajectories.</summary>
+    internal abstract double Memory(Problem problem, SessionOptions options, int trajectories);
+
     internal abstract EngineSession Open(Problem problem, SessionOptions options);
 }

@@ -17,6 +17,9 @@ internal sealed class Pass
 
     public LossWeights Loss { get; set; } = LossWeights.CostOnly;
 
+    /// <summary>Stops the pass within a few steps, on every rank of a cluster if it does on one.</summary>
+    public CancellationToken Cancellation { get; set; }
+
     public Noise Noise { get; set; }
 
     /// <summary>The number of the first trajectory.</summary>

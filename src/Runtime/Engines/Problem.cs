@@ -1,3 +1,4 @@
+using SafeFbsde.Plants;
 using SafeFbsde.Qp;
 
 namespace SafeFbsde.Engines;
@@ -8,7 +9,8 @@ internal sealed class Problem
     /// <param name="model">What the controller believes: its QP comes from here.</param>
     /// <param name="plant">What is simulated, costed and audited.</param>
     /// <param name="constrained">False for unsafe mode, where only the control limits hold.</param>
-    public Problem(SdeSystem model, SdeSystem plant, bool constrained)
+    /// <param name="substeps">Instead of the model's own; 0 for Euler.</param>
+    public Problem(SdeSystem model, SdeSystem plant, bool constrained, int? substeps = null)
     {
         (Model, Plant, Constrained) = (model.Clone(), plant.Clone(), constrained);
         ModelCheck.CanRun(Info);
@@ -16,6 +18,9 @@ internal sealed class Problem
         ModelCheck.Parameters(Info, modelTerms);
         ModelCheck.Parameters(Info, plantTerms);
         Qp = QpStructure.Of(Info, modelTerms, constrained);
+        QpStructure actuators = QpStructure.Of(Info, plantTerms, constrained: false);
+        PlantLimits = actuators.Lower.SequenceEqual(Qp.Lower) && actuators.Upper.SequenceEqual(Qp.Upper) ? null : actuators;
+        Scheme = new Scheme(Info.StepSize, substeps ?? Info.Substeps);
         Start = new StartLaw(Info, plantTerms);
         Value = new StartValue(new StartLaw(Info, modelTerms));
         (States, Controls, Noises, Steps) = (Info.States.Count, Info.Controls.Count, Info.Noises.Count, Info.Steps);
@@ -30,6 +35,11 @@ internal sealed class Problem
     public ModelInfo Info => Model.Info;
 
     public QpStructure Qp { get; }
+
+    /// <summary>The plant's own limits on the controls, where they are not those that the controller believes.</summary>
+    public QpStructure? PlantLimits { get; }
+
+    public Scheme Scheme { get; }
 
     public StartLaw Start { get; }
 
@@ -47,4 +57,9 @@ internal sealed class Problem
 
     /// <summary>Whether the noise or the start can differ between trajectories.</summary>
     public bool IsRandom => Noises > 0 || Start.Random.Length > 0;
+
+    public int IncrementsAStep => Noises * Scheme.Parts;
+
+    /// <summary>The step of the model or the plant, in double.</summary>
+    public PlantStep<double> CreateStep(SdeSystem system) => new(Scheme.Integrate(system.CreateScalarTerms(), Info), Info, Scheme);
 }

@@ -4,14 +4,18 @@ using SafeFbsde.Control;
 using SafeFbsde.Engines;
 using SafeFbsde.Network;
 using SafeFbsde.Numerics;
+using SafeFbsde.Plants;
 using SafeFbsde.Qp;
 
 namespace SafeFbsde.Fused;
 
 /// <summary>The adjoint of <see cref="ForwardSweep"/>: adds one tile's gradient. <c>yBar</c> is the loss's derivative by y.</summary>
-internal sealed class BackwardSweep(Problem problem, Tile tile, NetworkDescription description, INetworkBackward network)
+internal sealed class BackwardSweep(Problem problem, Frame frame, Tile tile, NetworkDescription description, INetworkBackward network)
 {
-    private readonly Terms<Vector<float>> _model = problem.Model.CreateVectorTerms(), _plant = problem.Plant.CreateVectorTerms();
+    private readonly Terms<Vector<float>> _model = frame.CreateModel();
+    private readonly PlantStep<Vector<float>> _plant = frame.CreatePlant();
+    private readonly Nominal<Vector<float>> _nominal = frame.CreateNominal(frame.CreateModel());
+    private readonly float[] _units = frame.Law.StateUnits;
     private readonly LaneQpAdjoint _qp = new(problem.Qp);
     private readonly Vector<float>[] _xBar = Allocate(problem.States), _nextBar = Allocate(problem.States);
     private readonly Vector<float>[] _vxBar = Allocate(problem.States), _shockBar = Allocate(problem.States);
@@ -21,32 +25,31 @@ internal sealed class BackwardSweep(Problem problem, Tile tile, NetworkDescripti
     private readonly Vector<float>[] _proposed = Allocate(problem.Controls), _inward = Allocate(problem.Controls);
     private readonly Vector<float>[] _outputBar = LaneTranspose.Buffer(description.Outputs);
     private readonly Vector<float>[] _inputBar = LaneTranspose.Buffer(description.Inputs);
-    private BoundLaw? _law;
     private Vector<float> _martingaleBar;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(Pass pass, Matrix gradient)
     {
-        Nominal<Vector<float>> nominal = (_law ??= new BoundLaw(_model, problem.Qp)).For(pass.Law);
         network.Start();
         ThroughLoss(pass.Loss);
-        ThroughNominal(nominal, problem.Steps, _noQBar, _xBar);
+        ThroughNominal(problem.Steps, _noQBar, _xBar);
         for (int step = problem.Steps; ; step--)
         {
+            pass.Cancellation.ThrowIfCancellationRequested();
             tile.Prefetch(Math.Max(step - 1, 0));
-            ThroughNetwork(nominal, step, gradient);
+            ThroughNetwork(step, gradient);
             if (step == 0)
             {
                 return;
             }
 
-            CarryBack((float)pass.AdjointLimit, _law.StateUnits);
+            CarryBack((float)pass.AdjointLimit, _units);
             ThroughStep(step - 1);
-            ThroughNominal(nominal, step - 1, _qp.QBar, _xBar);
+            ThroughNominal(step - 1, _qp.QBar, _xBar);
             if (pass.LeadsInside && FindInward(step - 1))
             {
                 Arithmetic.Zero<Vector<float>>(_vxBar);
-                ThroughNominal(nominal, step - 1, _inward, _discarded);
+                ThroughNominal(step - 1, _inward, _discarded);
             }
         }
     }
@@ -68,15 +71,15 @@ internal sealed class BackwardSweep(Problem problem, Tile tile, NetworkDescripti
             _xBar[i] = default;
         }
 
-        _plant.TerminalAdjoint(Time(problem.Steps), tile.State(problem.Steps), _phiBar, _gradientBar, _xBar);
+        _plant.Terms.TerminalAdjoint(Time(problem.Steps), tile.State(problem.Steps), _phiBar, _gradientBar, _xBar);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void ThroughNominal(Nominal<Vector<float>> nominal, int step, Vector<float>[] qBar, Vector<float>[] xBar) =>
-        nominal.ProposeAdjoint(step, Time(step), tile.State(step), tile.ValueGradient(step), qBar, _vxBar, xBar, _outputBar);
+    private void ThroughNominal(int step, Vector<float>[] qBar, Vector<float>[] xBar) =>
+        _nominal.ProposeAdjoint(step, Time(step), tile.State(step), tile.ValueGradient(step), qBar, _vxBar, xBar, _outputBar);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ThroughNetwork(Nominal<Vector<float>> nominal, int step, Matrix gradient)
+    private void ThroughNetwork(int step, Matrix gradient)
     {
         // The weights are reached only through here, so this keeps a lane that is not finite away from them.
         Span<Vector<float>> outputBar = _outputBar.AsSpan(0, description.Outputs);
@@ -87,7 +90,7 @@ internal sealed class BackwardSweep(Problem problem, Tile tile, NetworkDescripti
 
         LaneTranspose.ToRows(_outputBar, network.OutputBar(step));
         LaneTranspose.ToLanes(network.Step(step, gradient), _inputBar);
-        nominal.ObserveAdjoint(_inputBar, _xBar);
+        _nominal.ObserveAdjoint(_inputBar, _xBar);
         Arithmetic.Zero(outputBar);
     }
 
@@ -140,7 +143,7 @@ internal sealed class BackwardSweep(Problem problem, Tile tile, NetworkDescripti
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ThroughStep(int step)
     {
-        Vector<float> t = Time(step), dt = new((float)problem.StepSize);
+        Vector<float> t = Time(step);
         Span<Vector<float>> x = tile.State(step), vx = tile.ValueGradient(step), u = tile.Control(step), shock = tile.Shock(step);
         Vector<int> trusted = ~(tile.Qp.Infeasible(step) & tile.BrokeLimit);
         for (int i = 0; i < vx.Length; i++)
@@ -155,7 +158,7 @@ internal sealed class BackwardSweep(Problem problem, Tile tile, NetworkDescripti
             _uBar[j] = default;
         }
 
-        _plant.AdvanceAdjoint(t, dt, x, u, tile.Increment(step), _nextBar, _shockBar, _costBar, _xBar, _uBar);
+        _plant.AdvanceAdjoint(step, x, u, tile.Increment(step), _nextBar, _shockBar, _costBar, _xBar, _uBar);
 
         // Evaluating C again is cheaper than keeping it on the tape.
         ReadOnlySpan<int> activeRows = tile.Qp.Rows(step);
@@ -172,5 +175,5 @@ internal sealed class BackwardSweep(Problem problem, Tile tile, NetworkDescripti
         }
     }
 
-    private Vector<float> Time(int step) => new((float)(step * problem.StepSize));
+    private Vector<float> Time(int step) => _plant.Time(step);
 }

@@ -12,8 +12,13 @@ namespace SafeFbsde.Fused;
 /// </summary>
 internal sealed class Buckets(PackedLayout weights, TallyLayout tallies)
 {
+    /// <summary>All the gradients together must fit in one message of bytes.</summary>
+    public const int MostFloats = 1 << 28;
+
     /// <summary>This bounds memory, and also the number of workers that a pass can use.</summary>
-    private readonly int _most = Math.Clamp((1 << 21) / (weights.Length + (2 * tallies.Length)), 32, 256);
+    private readonly int _most =
+        Math.Min(Math.Clamp((1 << 21) / (weights.Length + (2 * tallies.Length)), 32, 256), Math.Max(1, MostFloats / weights.Length));
+
     private readonly float[] _sum = new float[weights.Length];
     private FloatBlock _gradients = new(0);
     private double[] _tallies = [];

@@ -4,6 +4,8 @@ using SafeFbsde.Audits;
 using SafeFbsde.Control;
 using SafeFbsde.Engines;
 using SafeFbsde.Network;
+using SafeFbsde.Numerics;
+using SafeFbsde.Plants;
 using SafeFbsde.Qp;
 
 namespace SafeFbsde.Fused;
@@ -18,23 +20,25 @@ internal sealed class ForwardSweep
     private readonly Tile _tile;
     private readonly TileAudit _audit;
     private readonly INetworkForward _network;
-    private readonly Terms<Vector<float>> _model, _plant;
+    private readonly Frame _frame;
+    private readonly Terms<Vector<float>> _model;
+    private readonly PlantStep<Vector<float>> _plant;
     private readonly LaneQp _qp;
     private readonly Vector<float>[] _c, _d, _h, _slack, _input, _output, _cost = new Vector<float>[1];
     private readonly double[] _start;
-    private readonly BoundLaw _law;
+    private readonly Nominal<Vector<float>> _nominal;
 
-    public ForwardSweep(Problem problem, Tile tile, TileAudit audit, NetworkDescription description, INetworkForward network)
+    public ForwardSweep(Problem problem, Frame frame, Tile tile, TileAudit audit, NetworkDescription description, INetworkForward network)
     {
         (_problem, _tile, _audit, _network) = (problem, tile, audit, network);
-        (_model, _plant) = (problem.Model.CreateVectorTerms(), problem.Plant.CreateVectorTerms());
+        (_frame, _model, _plant) = (frame, frame.CreateModel(), frame.CreatePlant());
         _qp = new LaneQp(problem.Qp);
         _h = new Vector<float>[problem.Info.Constraints.Count];
         _slack = new Vector<float>[problem.Info.Limits.Count];
         _start = new double[problem.States];
         (_input, _output) = (LaneTranspose.Buffer(description.Inputs + 1), LaneTranspose.Buffer(description.Outputs));
         _input[description.Inputs] = Vector<float>.One;
-        _law = new BoundLaw(_model, problem.Qp);
+        _nominal = frame.CreateNominal(_model);
 
         // In unsafe mode the rows are evaluated only for the audit of h.
         _c = problem.Constrained ? _qp.Rows.C : new Vector<float>[problem.Info.Constraints.Sum(row => row.Controls.Count)];
@@ -42,22 +46,22 @@ internal sealed class ForwardSweep
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Run(Pass pass, int first, int count, Tally tally)
+    public void Run(Pass pass, int first, int count, Tally tally, CancellationToken cancellation)
     {
         Start(pass, first, count, tally);
-        Nominal<Vector<float>> nominal = _law.For(pass.Law);
-        Vector<float> dt = new((float)_problem.StepSize), runningCost = default, martingale = default;
+        Vector<float> runningCost = default, martingale = default;
         for (int step = 0; ; step++)
         {
-            Vector<float> t = new((float)(step * _problem.StepSize));
+            cancellation.ThrowIfCancellationRequested();
+            Vector<float> t = _plant.Time(step);
             Span<Vector<float>> x = _tile.State(step), vx = _tile.ValueGradient(step);
-            Predict(nominal, step, t, x, vx);
+            Predict(step, t, x, vx);
             _model.Constraints(t, x, _c, _d, _h);
-            _plant.Limits(t, x, _slack);
+            _plant.Terms.Limits(t, x, _slack);
             _audit.SeeState(step, _slack, _h);
             if (step == _problem.Steps)
             {
-                _plant.Terminal(t, x, _tile.TerminalCost, _tile.TerminalGradient);
+                _plant.Terms.Terminal(t, x, _tile.TerminalCost, _tile.TerminalGradient);
                 break;
             }
 
@@ -70,9 +74,10 @@ internal sealed class ForwardSweep
                 _qp.Q.AsSpan().CopyLanesTo(_tile.LinearTerm(step));
             }
 
+            _problem.PlantLimits?.HoldLimits(u);
             _audit.SeeControl(u, _qp);
 
-            _plant.Advance(t, dt, x, u, _tile.Increment(step), next, shock, _cost);
+            _plant.Advance(step, x, u, _tile.Increment(step), next, shock, _cost);
             runningCost += _cost[0];
             for (int i = 0; i < vx.Length; i++)
             {
@@ -80,6 +85,10 @@ internal sealed class ForwardSweep
             }
 
             RetireNonFinite(x, next);
+            for (int part = 1; part < _problem.Scheme.Parts; part++)
+            {
+                _audit.SeeLimits(_plant.SlackWithin(step, part));
+            }
         }
 
         _tile.Cost = runningCost + _tile.TerminalCost[0];
@@ -91,20 +100,20 @@ internal sealed class ForwardSweep
     private void Start(Pass pass, int first, int count, Tally tally)
     {
         (_tile.Alive, _tile.LastStep, _tile.LargestAdjoint) = (Lanes.First(count), default, default);
-        _problem.Start.Sample(pass.Noise, first, _tile.State(0));
-        pass.Noise.Increments(first, (float)Math.Sqrt(_problem.StepSize), _tile.Increments);
+        _problem.Start.Sample(pass.Noise, first, _tile.State(0), _frame.Origin(0));
+        pass.Noise.Increments(first, (float)Math.Sqrt(_problem.Scheme.PartSize), _tile.Increments);
         _network.Start();
         _qp.Reset();
         _audit.Start(first, count, tally);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Predict(Nominal<Vector<float>> nominal, int step, Vector<float> t, ReadOnlySpan<Vector<float>> x, Span<Vector<float>> vx)
+    private void Predict(int step, Vector<float> t, ReadOnlySpan<Vector<float>> x, Span<Vector<float>> vx)
     {
-        nominal.Observe(step, x, _input);
+        _nominal.Observe(step, x, _input);
         LaneTranspose.ToRows(_input, _network.Input(step));
         LaneTranspose.ToLanes(_network.Step(step), _output);
-        nominal.Propose(step, t, x, _output, vx, _qp.Q);
+        _nominal.Propose(step, t, x, _output, vx, _qp.Q);
     }
 
     /// <summary>A lane that overflows keeps its last finite state, so that no NaN reaches the network's tape.</summary>
@@ -131,6 +140,7 @@ internal sealed class ForwardSweep
         for (int lane = 0; lane < Lanes.Count; lane++)
         {
             _tile.State(0).CopyLaneTo(lane, _start);
+            Dense.AddScaled(1, _frame.Origin(0), _start);
             value.Lane(lane) = (float)_problem.Value.At(pass.ValueCoefficients, _start);
         }
 

@@ -15,6 +15,7 @@ internal sealed class FusedSession : EngineSession
     private readonly WorkerPool _pool;
     private readonly Tally _discarded;
     private Pass? _pass;
+    private Frame? _frame;
     private bool _withGradient;
     private int _tracedTile;
 
@@ -35,11 +36,21 @@ internal sealed class FusedSession : EngineSession
     public override void Run(Pass pass, Tally tally, Span<double> gradient)
     {
         (_pass, _withGradient, _tracedTile) = (pass, !gradient.IsEmpty, -1);
+        _frame = _frame?.Law == pass.Law ? _frame : new Frame(_problem, pass.Law);
         _weights.Load(pass.Weights);
         _buckets.Prepare(((pass.Trajectories - 1) / Lanes.Count) + 1, _withGradient);
 
         Cluster cluster = _options.Cluster;
-        _pool.Run(_workers.Length, cluster.FirstBlock(cluster.Rank, _buckets.Count), cluster.FirstBlock(cluster.Rank + 1, _buckets.Count));
+        try
+        {
+            _pool.Run(_workers.Length, cluster.FirstBlock(cluster.Rank, _buckets.Count), cluster.FirstBlock(cluster.Rank + 1, _buckets.Count));
+        }
+        catch (OperationCanceledException)
+        {
+            // The other ranks must hear of it before this one leaves.
+        }
+
+        cluster.ThrowIfAnyCancelled(pass.Cancellation);
         _buckets.SumTallies(cluster, tally);
         if (_withGradient)
         {
@@ -54,10 +65,10 @@ internal sealed class FusedSession : EngineSession
         Worker worker = WorkerAt(0);
         if (tile != _tracedTile)
         {
-            Forward(worker, _tracedTile = tile, _discarded);
+            Forward(worker.In(_frame!), _tracedTile = tile, _discarded, CancellationToken.None);
         }
 
-        worker.Tile.CopyLane(lane, target);
+        worker.Tile.CopyLane(lane, _frame!, target);
     }
 
     public override void Dispose() => _pool.Dispose();
@@ -67,7 +78,7 @@ internal sealed class FusedSession : EngineSession
 
     private void FillBucket(int index, int bucket)
     {
-        Worker worker = WorkerAt(index);
+        Sweeps sweeps = WorkerAt(index).In(_frame!);
         Tally tally = _buckets.Tally(bucket);
         tally.Clear();
         if (_withGradient)
@@ -77,39 +88,44 @@ internal sealed class FusedSession : EngineSession
 
         for (int tile = _buckets.FirstTile(bucket); tile < _buckets.FirstTile(bucket + 1); tile++)
         {
-            Forward(worker, tile, tally);
+            Forward(sweeps, tile, tally, Pass.Cancellation);
             if (_withGradient)
             {
-                worker.Backward!.Run(Pass, _buckets.Gradient(bucket));
+                sweeps.Backward!.Run(Pass, _buckets.Gradient(bucket));
             }
 
-            worker.Audit.Report(Pass.Loss);
+            sweeps.Audit.Report(Pass.Loss);
         }
     }
 
-    private void Forward(Worker worker, int tile, Tally tally)
+    private void Forward(Sweeps sweeps, int tile, Tally tally, CancellationToken cancellation)
     {
         int done = tile * Lanes.Count;
-        worker.Forward.Run(Pass, Pass.First + done, Math.Min(Lanes.Count, Pass.Trajectories - done), tally);
+        sweeps.Forward.Run(Pass, Pass.First + done, Math.Min(Lanes.Count, Pass.Trajectories - done), tally, cancellation);
     }
 
-    private sealed class Worker
+    /// <summary>One thread's tapes, which last for the session.</summary>
+    private sealed class Worker(Problem problem, PackedWeights weights, SessionOptions options)
     {
-        public Worker(Problem problem, PackedWeights weights, SessionOptions options)
+        private readonly INetworkForward _network = options.Network.CreateForward(weights, Lanes.Count, options.Trains ? problem.Steps + 1 : 0);
+        private Sweeps? _sweeps;
+
+        public Tile Tile { get; } = new(problem);
+
+        public Sweeps In(Frame frame)
         {
-            INetworkForward network = options.Network.CreateForward(weights, Lanes.Count, options.Trains ? problem.Steps + 1 : 0);
-            Tile = new Tile(problem);
-            Audit = new TileAudit(problem, Tile);
-            Forward = new ForwardSweep(problem, Tile, Audit, options.Network, network);
-            Backward = options.Trains ? new BackwardSweep(problem, Tile, options.Network, network.CreateBackward()) : null;
+            if (_sweeps?.Frame != frame)
+            {
+                var audit = new TileAudit(problem, frame, Tile);
+                _sweeps = new Sweeps(
+                    frame, audit, new ForwardSweep(problem, frame, Tile, audit, options.Network, _network),
+                    options.Trains ? new BackwardSweep(problem, frame, Tile, options.Network, _network.CreateBackward()) : null);
+            }
+
+            return _sweeps;
         }
-
-        public Tile Tile { get; }
-
-        public TileAudit Audit { get; }
-
-        public ForwardSweep Forward { get; }
-
-        public BackwardSweep? Backward { get; }
     }
+
+    /// <summary>One thread's code for one law.</summary>
+    private sealed record Sweeps(Frame Frame, TileAudit Audit, ForwardSweep Forward, BackwardSweep? Backward);
 }

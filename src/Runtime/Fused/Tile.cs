@@ -9,12 +9,12 @@ namespace SafeFbsde.Fused;
 /// <summary>One trajectory a lane, over the whole horizon: what the forward sweep leaves for the backward one and the audit.</summary>
 internal sealed class Tile(Problem problem)
 {
-    private readonly int _states = problem.States, _controls = problem.Controls, _noises = problem.Noises;
+    private readonly int _states = problem.States, _controls = problem.Controls, _noises = problem.IncrementsAStep;
     private readonly Vector<float>[] _x = Allocate(problem.Steps + 1, problem.States), _vx = Allocate(problem.Steps + 1, problem.States);
     private readonly Vector<float>[] _u = Allocate(problem.Steps, problem.Controls), _shock = Allocate(problem.Steps, problem.States);
     private readonly Vector<float>[] _q = Allocate(problem.Steps, problem.Controls);
 
-    public Vector<float>[] Increments { get; } = Allocate(problem.Steps, problem.Noises);
+    public Vector<float>[] Increments { get; } = Allocate(problem.Steps, problem.IncrementsAStep);
 
     public QpTape Qp { get; } = new(problem.Qp.Rows, problem.Steps);
 
@@ -39,6 +39,10 @@ internal sealed class Tile(Problem problem)
     public Vector<float>[] TerminalGradient { get; } = new Vector<float>[problem.States];
 
     public Vector<float> LargestAdjoint { get; set; }
+
+    /// <summary>The vectors that it keeps for each step.</summary>
+    public static double Width(Problem problem) =>
+        (3.0 * problem.States) + (2 * problem.Controls) + problem.IncrementsAStep + (1.2 * Math.Min(problem.Qp.Rows, 64)) + 3;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<Vector<float>> State(int step) => _x.AsSpan(step * _states, _states);
@@ -73,11 +77,12 @@ internal sealed class Tile(Problem problem)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void CopyLane(int lane, Trajectory target)
+    public void CopyLane(int lane, Frame frame, Trajectory target)
     {
         for (int step = 0; step <= problem.Steps; step++)
         {
             Copy(State(step), lane, step <= LastStep[lane], target.State(step));
+            Numerics.Dense.AddScaled(1, frame.Origin(step), target.State(step));
             if (step < problem.Steps)
             {
                 Copy(Control(step), lane, step < LastStep[lane], target.Control(step));
@@ -86,11 +91,11 @@ internal sealed class Tile(Problem problem)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Copy(Span<Vector<float>> source, int lane, bool finite, Span<float> target)
+    private static void Copy(Span<Vector<float>> source, int lane, bool finite, Span<double> target)
     {
         for (int i = 0; i < target.Length; i++)
         {
-            target[i] = finite ? source[i].Lane(lane) : float.NaN;
+            target[i] = finite ? source[i].Lane(lane) : double.NaN;
         }
     }
 

@@ -2,12 +2,13 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using SafeFbsde.Audits;
 using SafeFbsde.Engines;
+using SafeFbsde.Numerics;
 using SafeFbsde.Qp;
 
 namespace SafeFbsde.Fused;
 
 /// <summary>Watches a tile's trajectories step by step, and adds each one's outcome to a tally.</summary>
-internal sealed class TileAudit(Problem problem, Tile tile) : IConflictLog
+internal sealed class TileAudit(Problem problem, Frame frame, Tile tile) : IConflictLog
 {
     private readonly Vector<float>[] _closest = new Vector<float>[problem.Info.Limits.Count];
     private readonly double[] _laneClosest = new double[problem.Info.Limits.Count];
@@ -34,12 +35,7 @@ internal sealed class TileAudit(Problem problem, Tile tile) : IConflictLog
     {
         _step = step;
         Vector<int> alive = tile.Alive;
-        Span<Vector<float>> closest = _closest;
-        for (int i = 0; i < closest.Length; i++)
-        {
-            closest[i] = Vector.Min(closest[i], Vector.ConditionalSelect(alive, slack[i], Infinity));
-        }
-
+        SeeLimits(slack);
         Vector<int> allSafe = Vector<int>.AllBitsSet;
         Vector<float> lowest = Infinity;
         foreach (Vector<float> barrier in h)
@@ -50,6 +46,16 @@ internal sealed class TileAudit(Problem problem, Tile tile) : IConflictLog
 
         lowest = Vector.ConditionalSelect(allSafe | Vector.LessThan(lowest, Vector<float>.Zero), lowest, -Infinity);
         _lowestBarrier = Vector.MinNative(_lowestBarrier, Vector.ConditionalSelect(alive, lowest, Infinity));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SeeLimits(ReadOnlySpan<Vector<float>> slack)
+    {
+        Span<Vector<float>> closest = _closest;
+        for (int i = 0; i < closest.Length; i++)
+        {
+            closest[i] = Vector.Min(closest[i], Vector.ConditionalSelect(tile.Alive, slack[i], Infinity));
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -97,6 +103,8 @@ internal sealed class TileAudit(Problem problem, Tile tile) : IConflictLog
             _closest.AsSpan().CopyLaneTo(lane, _laneClosest);
             tile.State(0).CopyLaneTo(lane, _start);
             tile.State(problem.Steps).CopyLaneTo(lane, _final);
+            Dense.AddScaled(1, frame.Origin(0), _start);
+            Dense.AddScaled(1, frame.Origin(problem.Steps), _final);
             tile.ValueGradient(problem.Steps).CopyLaneTo(lane, _vx);
             tile.TerminalGradient.AsSpan().CopyLaneTo(lane, _gradient);
             _tally.Add(new Outcome

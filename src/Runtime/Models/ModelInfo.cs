@@ -56,6 +56,9 @@ public sealed class ModelInfo
     /// <summary>The step dt in seconds, or 0 when the model has no horizon.</summary>
     public double StepSize { get; init; }
 
+    /// <summary>The Runge-Kutta steps that the plant takes while a control is held, or 0 when the model states none.</summary>
+    public int Substeps { get; init; }
+
     /// <summary>The trajectories in one training iteration, unless options say otherwise.</summary>
     public int Batch { get; init; } = 128;
 
@@ -74,9 +77,12 @@ public sealed class ModelInfo
 
     internal int? StatedHidden { get; private init; }
 
+    /// <summary>The statement that a limit or a row comes from, if it is a <c>keep</c>.</summary>
+    internal KeepInfo? KeepOf(string name) => Keeps.FirstOrDefault(keep => keep.Name == name.Split('[', '.')[0]);
+
     /// <summary>Whether a row is meant to keep a limit: it is a <c>keep</c>, or the model has a <c>barrier</c> that may stand for it.</summary>
     internal bool IsEnforced(int limit) => (_enforced ??=
     [
-        .. Limits.Select(each => Keeps.Any(keep => keep.Name == each.Name.Split('[')[0]) || Constraints.Any(row => row.Stages == 0)),
+        .. Limits.Select(each => KeepOf(each.Name) is not null || Constraints.Any(row => row.Stages == 0)),
     ])[limit];
 }

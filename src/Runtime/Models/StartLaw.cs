@@ -24,12 +24,12 @@ internal sealed class StartLaw
     /// <summary>The indices of the states that vary.</summary>
     public int[] Random { get; }
 
-    /// <summary>Draws the starts of the trajectories from <paramref name="first"/> on, one a lane.</summary>
-    public void Sample(Noise noise, int first, Span<Vector<float>> x)
+    /// <summary>Draws the starts of the trajectories from <paramref name="first"/> on, one a lane, less any origin.</summary>
+    public void Sample(Noise noise, int first, Span<Vector<float>> x, ReadOnlySpan<double> origin = default)
     {
         for (int i = 0; i < Mean.Length; i++)
         {
-            x[i] = new Vector<float>((float)Mean[i]);
+            x[i] = new Vector<float>((float)(Mean[i] - (origin.IsEmpty ? 0 : origin[i])));
         }
 
         foreach (int i in Random)

@@ -9,8 +9,7 @@ internal static class Words
 
     public static string Number(double value) => value.ToString("G6", CultureInfo.InvariantCulture);
 
-    /// <summary>The number as a person would write it: 3 × 0.1 gives 0.3.</summary>
-    public static double Rounded(double value) => double.Parse(value.ToString("G14", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    public static CultureInfo Culture => CultureInfo.InvariantCulture;
 
     public static string List(IEnumerable<string> items)
     {

@@ -7,6 +7,8 @@ internal sealed class CustomNetwork(int states, WeightLayout layout) : NetworkDe
 
     public override string Name => Custom;
 
+    public override int TapeWidth => throw CannotRun();
+
     public static ModelException CannotRun() => new(
         "This policy holds the weights of a user's own network, which only that network's TorchSharp code can run. " +
         "Train with the built-in network to evaluate, deploy or export without libtorch.");

@@ -15,6 +15,9 @@ internal abstract class NetworkDescription(int inputs, int hidden, int outputs, 
 
     public WeightLayout Layout => layout;
 
+    /// <summary>About how many floats a backward sweep keeps for each trajectory and step.</summary>
+    public abstract int TapeWidth { get; }
+
     public static NetworkDescription Of(NetworkKind kind, int inputs, int hidden, int outputs) => kind switch
     {
         NetworkKind.Lstm => new LstmNetwork(inputs, hidden, outputs),

@@ -39,6 +39,23 @@ internal static class Arithmetic
     public static T Of<T>(float value)
         where T : unmanaged => typeof(T) == typeof(double) ? BitCast<double, T>(value) : BitCast<Vector<float>, T>(new(value));
 
+    [MethodImpl(Inline)]
+    public static T Clamp<T>(T value, double lower, double upper)
+        where T : unmanaged => typeof(T) == typeof(double)
+            ? BitCast<double, T>(Math.Min(Math.Max(BitCast<T, double>(value), lower), upper))
+            : BitCast<Vector<float>, T>(Vector.ClampNative(BitCast<T, Vector<float>>(value), new((float)lower), new((float)upper)));
+
+    /// <summary>y += x.</summary>
+    [MethodImpl(Inline)]
+    public static void Add<T>(ReadOnlySpan<T> x, Span<T> y)
+        where T : unmanaged
+    {
+        for (int i = 0; i < y.Length; i++)
+        {
+            y[i] += x[i];
+        }
+    }
+
     /// <summary>y += A x, where A is stored row after row.</summary>
     [MethodImpl(Inline)]
     public static void AddProduct<T>(ReadOnlySpan<float> a, ReadOnlySpan<T> x, Span<T> y)

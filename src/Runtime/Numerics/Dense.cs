@@ -49,6 +49,14 @@ internal static class Dense
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Span<double> Row(this double[] matrix, int row, int width) => matrix.AsSpan(row * width, width);
 
+    public static void Narrow(ReadOnlySpan<double> source, Span<float> target)
+    {
+        for (int i = 0; i < source.Length; i++)
+        {
+            target[i] = (float)source[i];
+        }
+    }
+
     public static double[] Identity(int size) => [.. Enumerable.Range(0, size * size).Select(i => i % (size + 1) == 0 ? 1.0 : 0)];
 
     /// <summary>Replaces the lower triangle by L, where A = L L'. False when A is not positive definite.</summary>

@@ -44,10 +44,10 @@ internal sealed class Feedback
         }
 
         // The costates of a plan that breaks its rows are mostly penalty.
-        Narrow(plan.IsFeasible ? plan.Costates : [], law.Costates);
+        Dense.Narrow(plan.IsFeasible ? plan.Costates : [], law.Costates);
         for (int step = 0; step < _problem.Steps; step++)
         {
-            Narrow(_sweep.Gain(step), law.Gains.AsSpan(step * _m * _n));
+            Dense.Narrow(_sweep.Gain(step), law.Gains.AsSpan(step * _m * _n));
         }
 
         return Array.TrueForAll(law.Gains, float.IsFinite) && Array.TrueForAll(law.Costates, float.IsFinite) ? law : null;
@@ -64,7 +64,7 @@ internal sealed class Feedback
         if (_sweep.Run(end, new SweepOptions(Bounds.Solved)) && Array.TrueForAll([.. _sweep.Gain(0), .. _sweep.Change(0)], IsUsable))
         {
             Dense.AddScaled(1, _sweep.Change(0), control);
-            Narrow(_sweep.Gain(0), law.Gains.AsSpan(_problem.Steps * _m * _n));
+            Dense.Narrow(_sweep.Gain(0), law.Gains.AsSpan(_problem.Steps * _m * _n));
         }
 
         static bool IsUsable(double value) => Math.Abs(value) < Pass.Overflow;
@@ -145,14 +145,6 @@ internal sealed class Feedback
                     law.Lifts[(step * actuation.Length) + i] = (float)scaled[(i % _m * _n) + (i / _m)];
                 }
             }
-        }
-    }
-
-    private static void Narrow(ReadOnlySpan<double> source, Span<float> target)
-    {
-        for (int i = 0; i < source.Length; i++)
-        {
-            target[i] = (float)source[i];
         }
     }
 }

@@ -31,13 +31,13 @@ internal sealed class Planner
     /// <summary>Why a plan cannot help, or null if it can.</summary>
     public static string? Obstacle(ModelInfo info) =>
         info.Controls.Count == 0 ? "the model has no control"
-        : MostWork / SweepWork(info) < FewestSweeps ? "the model has too many states and steps to plan in reasonable time"
+        : MostWork / SweepWork(info, info.Substeps) < FewestSweeps ? "the model has too many states and steps to plan in reasonable time"
         : null;
 
     /// <summary>The different plans that were found, best first. There are none if no guess stayed finite.</summary>
     public List<Plan> Solve(int threads, CancellationToken cancellation)
     {
-        int budget = (int)Math.Min(MostWork / SweepWork(_problem.Info), int.MaxValue);
+        int budget = (int)Math.Min(MostWork / SweepWork(_problem.Info, _problem.Scheme.Substeps), int.MaxValue);
         int allowance = Math.Min(MostSweepsAGuess, budget);
         var first = new Ilqr(_problem) { Budget = allowance };
         List<Plan> plans = [.. Solve(first, Regulated(first, 0) is { } calm ? first.Approach(calm, cancellation) : null, cancellation)];
@@ -72,15 +72,15 @@ internal sealed class Planner
     /// <summary>The plan again, using only a share of each control's range, which leaves the rest for feedback.</summary>
     public Plan? WithReserve(Plan plan, double rangeShare, CancellationToken cancellation)
     {
-        var ilqr = new Ilqr(_problem, rangeShare) { Budget = (int)Math.Min(MostSweepsAGuess, MostWork / SweepWork(_problem.Info) / GuessesARound) };
+        var ilqr = new Ilqr(_problem, rangeShare) { Budget = (int)Math.Min(MostSweepsAGuess, MostWork / SweepWork(_problem.Info, _problem.Scheme.Substeps) / GuessesARound) };
         PlanPath guess = ilqr.Follow(plan.Path, 0, 0, new PlanPath(_problem));
         return Solve(ilqr, double.IsFinite(guess.Cost) ? guess : null, cancellation).FirstOrDefault();
     }
 
-    private static double SweepWork(ModelInfo info)
+    private static double SweepWork(ModelInfo info, int substeps)
     {
         double states = info.States.Count, controls = info.Controls.Count, size = states + controls;
-        return info.Steps * ((controls * size * size) + (20 * size * size) + (50 * info.Constraints.Count) + 2000);
+        return info.Steps * ((controls * size * size) + (20 * size * size * (1 + (2 * substeps))) + (50 * info.Constraints.Count) + 2000);
     }
 
     private static double[] IdleControl(Problem problem)

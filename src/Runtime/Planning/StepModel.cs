@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using SafeFbsde.Engines;
 using SafeFbsde.Numerics;
+using SafeFbsde.Plants;
 using SafeFbsde.Qp;
 
 namespace SafeFbsde.Planning;
@@ -12,6 +13,7 @@ namespace SafeFbsde.Planning;
 internal sealed class StepModel
 {
     private readonly Problem _problem;
+    private readonly PlantStep<double> _plant;
     private readonly SparseRows _rows;
     private readonly int _states;
     private readonly double[] _times, _noNoise, _shock, _zero, _seed, _h, _cBar, _dBar, _scalar = [0];
@@ -20,12 +22,11 @@ internal sealed class StepModel
     public StepModel(Problem problem)
     {
         (_problem, Terms, _rows, _states) = (problem, problem.Model.CreateScalarTerms(), new SparseRows(problem.Qp), problem.States);
-        (_noNoise, _shock, _zero, _seed) = (new double[problem.Noises], new double[_states], new double[_states], new double[_states]);
+        (_noNoise, _shock, _zero, _seed) = (new double[problem.IncrementsAStep], new double[_states], new double[_states], new double[_states]);
         (_h, _dBar, _isActive) = (new double[problem.Qp.ModelRows], new double[problem.Qp.ModelRows], new bool[problem.Qp.ModelRows]);
         _cBar = new double[problem.Qp.ModelEntries];
-
-        // Rounded, so that a cost that switches at t = 0.3 does so at the same step as in the engines' float.
-        _times = [.. Enumerable.Range(0, problem.Steps + 1).Select(step => Words.Rounded(step * problem.StepSize))];
+        _plant = problem.CreateStep(problem.Model);
+        _times = [.. Enumerable.Range(0, problem.Steps + 1).Select(step => _plant.Time(step))];
     }
 
     public ScalarTerms Terms { get; }
@@ -36,7 +37,7 @@ internal sealed class StepModel
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Advance(int step, ReadOnlySpan<double> point, Span<double> next)
     {
-        Terms.Advance(_times[step], _problem.StepSize, point[.._states], point[_states..], _noNoise, next, _shock, _scalar);
+        _plant.Advance(step, point[.._states], point[_states..], _noNoise, next, _shock, _scalar);
         return _scalar[0];
     }
 
@@ -121,9 +122,8 @@ internal sealed class StepModel
     {
         pointBar.Clear();
         _scalar[0] = costBar;
-        Terms.AdvanceAdjoint(
-            _times[step], _problem.StepSize, point[.._states], point[_states..], _noNoise, nextBar, _zero, _scalar,
-            pointBar[.._states], pointBar[_states..]);
+        _plant.AdvanceAdjoint(
+            step, point[.._states], point[_states..], _noNoise, nextBar, _zero, _scalar, pointBar[.._states], pointBar[_states..]);
         DropNonFinite(pointBar);
     }
 }

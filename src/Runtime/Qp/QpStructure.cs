@@ -80,6 +80,17 @@ internal sealed class QpStructure
         return new QpStructure(r, lower, upper, constrained ? info.Constraints.Select(row => row.Controls) : []);
     }
 
+    /// <summary>Brings each control within its limits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void HoldLimits<T>(Span<T> u)
+        where T : unmanaged
+    {
+        for (int j = 0; j < u.Length && Rows > ModelRows; j++)
+        {
+            u[j] = Arithmetic.Clamp(u[j], Lower[j], Upper[j]);
+        }
+    }
+
     /// <summary>q = -R target: the linear term whose free minimum is the target.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AimAt<T>(ReadOnlySpan<T> target, Span<T> q)

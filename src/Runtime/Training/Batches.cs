@@ -11,6 +11,9 @@ internal sealed class Batches(Problem problem, TrainingSettings settings, Engine
 
     public EngineSession Session => session;
 
+    /// <summary>Stops a batch before it has changed anything.</summary>
+    public CancellationToken Cancellation { get => _pass.Cancellation; set => _pass.Cancellation = value; }
+
     /// <summary>What happened in the last batch.</summary>
     public Tally Last { get; } = new(run.Audit.Layout);
 
@@ -26,7 +29,7 @@ internal sealed class Batches(Problem problem, TrainingSettings settings, Engine
     /// <summary>Scores a policy on the validation noise, with no audit. Draw 0 is the noise on which policies are compared.</summary>
     public Score Measure(Learner learner, int draw = 0)
     {
-        int trajectories = problem.IsRandom ? Math.Max(Tuning.ValidationTrajectories, settings.Batch) : 1;
+        int trajectories = problem.IsRandom ? Tuning.ValidationTrajectories : 1;
         Simulate(learner, new Noise(settings.Seed, NoiseUse.Validation, draw), trajectories);
         return Score.Of(Last);
     }
@@ -78,7 +81,7 @@ internal sealed class Batches(Problem problem, TrainingSettings settings, Engine
         for (int number = 0; number < Math.Min(_pass.Trajectories, Tuning.PilotTrajectories); number++)
         {
             session.Trace(number, trajectory);
-            if (float.IsFinite(trajectory.State(problem.Steps)[0]))
+            if (double.IsFinite(trajectory.State(problem.Steps)[0]))
             {
                 yield return trajectory;
             }
@@ -88,6 +91,7 @@ internal sealed class Batches(Problem problem, TrainingSettings settings, Engine
     private void Audit()
     {
         run.History.RecordWorst(run.Iteration, session, Last, run.Audit);
+        run.NonFiniteCause ??= NonFiniteCause.Find(session, Last);
         run.Audit.Merge(Last);
     }
 }

@@ -13,6 +13,10 @@ internal static class Calibration
 {
     public static void Apply(Problem problem, TrainingSettings settings, Batches batches, TrainerState state)
     {
+        // The first batch is measured from the start too, since float may not resolve its states otherwise.
+        bool isScaled = batches.Session.Network is not CustomNetwork;
+        state.Law = ValueGradientLaw.Identity(problem.States);
+        Numerics.Dense.Narrow(isScaled ? problem.Start.Mean : [], ((ValueGradientLaw)state.Law).InputOffset);
         batches.Simulate(state, new Noise(settings.Seed, NoiseUse.Training, 0), settings.Batch);
         Tally batch = batches.Last;
         var pilot = new PilotStatistics(problem);
@@ -23,7 +27,7 @@ internal static class Calibration
 
         double cost = Positive(Math.Sqrt(batch[Total.CostSquares] / batch.Finite), 1);
         double gradient = OutputScale(problem, pilot, cost);
-        if (batches.Session.Network is not CustomNetwork)
+        if (isScaled)
         {
             state.Law = new ValueGradientLaw(
                 [.. problem.Start.Mean.Select(mean => (float)mean)],

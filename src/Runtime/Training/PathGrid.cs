@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using SafeFbsde.Engines;
+using SafeFbsde.Numerics;
 using SafeFbsde.Planning;
 
 namespace SafeFbsde.Training;
@@ -26,8 +27,8 @@ internal sealed class PathGrid(Problem problem)
     {
         for (int point = 0; point < Points; point++)
         {
-            trajectory.State(Step(point)).CopyTo(path[(point * Columns)..]);
-            trajectory.Control(Math.Min(Step(point), problem.Steps - 1)).CopyTo(path[((point * Columns) + problem.States)..]);
+            Dense.Narrow(trajectory.State(Step(point)), path[(point * Columns)..]);
+            Dense.Narrow(trajectory.Control(Math.Min(Step(point), problem.Steps - 1)), path[((point * Columns) + problem.States)..]);
         }
     }
 

@@ -8,8 +8,9 @@ internal sealed class PilotStatistics(Problem problem)
     private const int AuthorityProbes = 4;
 
     private readonly ScalarTerms _terms = problem.Plant.CreateScalarTerms();
+    private readonly Plants.PlantStep<double> _plant = problem.CreateStep(problem.Plant);
     private readonly double[] _movement = new double[problem.States], _adjoint = new double[problem.States];
-    private readonly double[] _x = new double[problem.States], _u = new double[problem.Controls], _dw = new double[problem.Noises];
+    private readonly double[] _x = new double[problem.States], _u = new double[problem.Controls], _dw = new double[problem.IncrementsAStep];
     private readonly double[] _g = new double[problem.States * problem.Controls], _zero = new double[problem.States];
     private double _points, _authority, _probes;
 
@@ -25,7 +26,7 @@ internal sealed class PilotStatistics(Problem problem)
     public void Add(Trajectory trajectory)
     {
         double[] xBar = new double[problem.States], nextBar = new double[problem.States], uBar = new double[problem.Controls];
-        Widen(trajectory.State(problem.Steps), _x);
+        trajectory.State(problem.Steps).CopyTo(_x);
         _terms.TerminalAdjoint(problem.Steps * problem.StepSize, _x, [1], _zero, xBar);
         for (int step = problem.Steps - 1; step >= 0; step--)
         {
@@ -38,21 +39,13 @@ internal sealed class PilotStatistics(Problem problem)
             }
 
             _points++;
-            Widen(trajectory.State(step), _x);
-            Widen(trajectory.Control(step), _u);
-            _terms.AdvanceAdjoint(step * problem.StepSize, problem.StepSize, _x, _u, _dw, nextBar, _zero, [1], xBar, uBar);
+            trajectory.State(step).CopyTo(_x);
+            trajectory.Control(step).CopyTo(_u);
+            _plant.AdvanceAdjoint(step, _x, _u, _dw, nextBar, _zero, [1], xBar, uBar);
             if (step % Math.Max(1, problem.Steps / AuthorityProbes) == 0)
             {
                 ProbeAuthority(step * problem.StepSize);
             }
-        }
-    }
-
-    private static void Widen(ReadOnlySpan<float> source, Span<double> target)
-    {
-        for (int i = 0; i < source.Length; i++)
-        {
-            target[i] = source[i];
         }
     }
 

@@ -8,7 +8,7 @@ namespace SafeFbsde.Training;
 /// Finds the law that a planned run starts from. The best plan without noise need not be the best with it, and its LQ gains can be
 /// far too strong once the state strays, so each choice is measured on the validation noise.
 /// </summary>
-internal sealed class PlanStart(Problem problem, TrainingSettings settings, Batches batches, TrainerState state, Action checkCancelled)
+internal sealed class PlanStart(Problem problem, TrainingSettings settings, Batches batches, TrainerState state)
 {
     private const int MostHalvings = 16;
 
@@ -20,7 +20,6 @@ internal sealed class PlanStart(Problem problem, TrainingSettings settings, Batc
     {
         var planner = new Planner(problem);
         List<Plan> plans = planner.Solve(threads, cancellation);
-        checkCancelled();
         Candidate unplanned = Measure(null, _feedback.OpenLoop(planner.Still));
         Candidate? planned = plans.Take(Tuning.PlansMeasured).Select(plan => Measure(plan, Bounds.Held, 1)).MinBy(each => each.Score);
         planned = planned is null ? null : SoftenGains(LeaveReserve(planned, planner, cancellation));
@@ -51,11 +50,7 @@ internal sealed class PlanStart(Problem problem, TrainingSettings settings, Batc
 
     private Learner Untrained(PlanLaw law) => new([.. _untrained], problem.Value.Count, law);
 
-    private Candidate Measure(Plan? plan, PlanLaw law)
-    {
-        checkCancelled();
-        return new Candidate(plan, law, batches.Measure(Untrained(law)));
-    }
+    private Candidate Measure(Plan? plan, PlanLaw law) => new(plan, law, batches.Measure(Untrained(law)));
 
     private Candidate Measure(Plan plan, Bounds bounds, double controlWeight) => _feedback.ClosedLoop(plan, bounds, controlWeight) is { } law
         ? Measure(plan, law)
@@ -126,7 +121,6 @@ internal sealed class PlanStart(Problem problem, TrainingSettings settings, Batc
         int iterations = (int)(Tuning.TrialShare * settings.Iterations);
         for (int iteration = 0; iteration < iterations; iteration++)
         {
-            checkCancelled();
             batches.Update(learner, NoiseUse.Trial, iteration, iterations, 1);
         }
 

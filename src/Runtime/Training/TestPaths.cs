@@ -12,7 +12,7 @@ internal sealed record TestPaths(float[][] Samples, float[] Mean, float[] Std, i
     private const int MostSamples = 8, MostAveraged = 512;
 
     /// <summary>Traces the start of the session's last pass.</summary>
-    public static TestPaths Trace(Problem problem, EngineSession session, int available)
+    public static TestPaths Trace(Problem problem, EngineSession session, int available, CancellationToken cancellation)
     {
         var grid = new PathGrid(problem);
         var trajectory = new Trajectory(problem);
@@ -20,7 +20,7 @@ internal sealed record TestPaths(float[][] Samples, float[] Mean, float[] Std, i
         List<float[]> samples = [];
         float[] path = new float[grid.Length];
         double[] seen = new double[grid.Length], mean = new double[grid.Length], squares = new double[grid.Length];
-        for (int number = 0; number < count; number++)
+        for (int number = 0; number < count && !cancellation.IsCancellationRequested; number++)
         {
             session.Trace(number, trajectory);
             grid.Copy(trajectory, path);

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using SafeFbsde.Audits;
 using SafeFbsde.Engines;
 using SafeFbsde.Network;
+using SafeFbsde.Plants;
 using SafeFbsde.Training;
 
 namespace SafeFbsde;
@@ -12,18 +13,17 @@ namespace SafeFbsde;
 /// </summary>
 public sealed class Trainer : IDisposable
 {
-    /// <summary>The batches on which V(x0, 0) is fitted again, when the policy that is kept is not the last.</summary>
-    private const int ValueRefits = 4;
-
     private readonly TrainingOptions _options;
     private readonly EngineSession _session;
+    private readonly SessionOptions _sessionOptions;
     private readonly Batches _batches;
+    private bool _hasBegun;
 
     /// <summary>Prepares a run at the system's present parameter values.</summary>
     /// <exception cref="ModelException">The model cannot be trained, as when its start is outside the safe set.</exception>
     /// <exception cref="ArgumentException">An option is out of range.</exception>
     public Trainer(SdeSystem system, TrainingOptions? options = null)
-        : this(system ?? throw new ArgumentNullException(nameof(system)), options ??= new(), TrainingSettings.Resolve(system.Info, options))
+        : this(system ?? throw new ArgumentNullException(nameof(system)), options ??= new(), TrainingSettings.Resolve(system, options))
     {
     }
 
@@ -31,10 +31,11 @@ public sealed class Trainer : IDisposable
     internal Trainer(SdeSystem system, TrainingOptions options, TrainingSettings settings)
     {
         (_options, Settings) = (options, settings);
-        Problem = new Problem(system, system, constrained: !settings.Unsafe);
+        Problem = new Problem(system, system, constrained: !settings.Unsafe, settings.Substeps);
         ModelCheck.Starts(Problem.Model, Problem.Constrained);
-        _session = options.Engine.Open(
-            Problem, new SessionOptions(settings.Describe(Problem.Info), Require.Threads(options.Threads), options.Cluster, Trains: true));
+        _sessionOptions = new SessionOptions(settings.Describe(Problem.Info), Require.Threads(options.Threads), options.Cluster, Trains: true);
+        MemoryCheck.Require(Problem, Memory());
+        _session = options.Engine.Open(Problem, _sessionOptions);
         State = new TrainerState(Problem, settings, _session.InitialWeights(settings.Seed));
         _batches = new Batches(Problem, settings, _session, State);
     }
@@ -62,7 +63,6 @@ public sealed class Trainer : IDisposable
         using var trainer = new Trainer(system, options);
         while (trainer.Iteration < trainer.Iterations)
         {
-            trainer._options.Cluster.ThrowIfAnyCancelled(cancellation);
             IterationReport report = trainer.Step(cancellation);
             progress?.Report(report);
         }
@@ -85,14 +85,22 @@ public sealed class Trainer : IDisposable
             throw new InvalidOperationException($"Only {Iteration} of {Iterations} iterations are done. Call Step until they all are.");
         }
 
+        _batches.Cancellation = cancellation;
+        CatchUp();
         var policy = Policy.Trained(Problem, Network, State);
         var options = new EvaluationOptions { Trajectories = _options.TestTrajectories, Seed = Settings.Seed, Cluster = _options.Cluster };
         TestPaths? paths = null;
         Audit test = Evaluator.Run(
-            _session, policy.CreatePass(), State.Audit.Layout, options, done => paths ??= TestPaths.Trace(Problem, _session, done), cancellation);
-        return 2 * test.NonFinite <= test.Trajectories
-            ? new TrainingResult(Problem.Model.Clone(), _options.Engine.Name, Settings, State, policy, test, paths!)
-            : throw new TrainingDivergedException("by the final test", test);
+            _session, policy.CreatePass(), State.Audit.Layout, options,
+            done => paths ??= TestPaths.Trace(Problem, _session, done, cancellation), cancellation);
+        _options.Cluster.ThrowIfAnyCancelled(cancellation);
+        if (2 * test.NonFinite > test.Trajectories)
+        {
+            throw new TrainingDivergedException("by the final test", test);
+        }
+
+        Audit refined = AuditRefined(policy, options, cancellation);
+        return new TrainingResult(Problem.Model.Clone(), _options.Engine.Name, Settings, State, policy, test, refined, paths!);
     }
 
     /// <summary>Stops the worker threads, and frees the engine's memory.</summary>
@@ -106,11 +114,13 @@ public sealed class Trainer : IDisposable
             throw new InvalidOperationException($"All {Iterations} iterations are done. Call Finish, or ask for more at the start.");
         }
 
-        if (Iteration == 0)
+        _batches.Cancellation = cancellation;
+        if (Iteration == 0 && !_hasBegun)
         {
             Begin(cancellation);
         }
 
+        CatchUp();
         long started = Stopwatch.GetTimestamp();
         double value0 = State.ValueCoefficients[0];
         bool sound = _batches.Update(State, NoiseUse.Training, Iteration, Iterations, State.Validation?.RateShare ?? 1);
@@ -118,9 +128,18 @@ public sealed class Trainer : IDisposable
         IterationReport report = Report(value0);
         State.Iteration++;
         State.FailedIterations = sound ? 0 : State.FailedIterations + 1;
-        if (State.Validation is { } validation)
+        if (!sound)
         {
-            Validate(validation, sound);
+            State.Validation?.BackOff(State);
+        }
+
+        try
+        {
+            CatchUp();
+        }
+        catch (OperationCanceledException)
+        {
+            // The iteration is done and must be reported. The next call catches up.
         }
 
         report = report with
@@ -131,51 +150,69 @@ public sealed class Trainer : IDisposable
         State.History.RecordCurve(report);
         return State.FailedIterations < Tuning.Patience
             ? report
-            : throw new TrainingDivergedException($"at iteration {Iteration}", new Audit(State.Audit)) { LastIteration = report };
+            : throw new TrainingDivergedException($"at iteration {Iteration}", new Audit(State.Audit, State.NonFiniteCause)) { LastIteration = report };
     }
 
-    /// <summary>Sets the law and its units, and scores the policy that training starts from.</summary>
+    /// <summary>Sets the law and its units.</summary>
     private void Begin(CancellationToken cancellation)
     {
         State.Audit.Clear();
         if (Settings.Planned)
         {
-            new PlanStart(Problem, Settings, _batches, State, () => _options.Cluster.ThrowIfAnyCancelled(cancellation))
-                .Apply(Require.Threads(_options.Threads), cancellation);
+            new PlanStart(Problem, Settings, _batches, State).Apply(_sessionOptions.Threads, cancellation);
         }
         else
         {
             Calibration.Apply(Problem, Settings, _batches, State);
         }
 
-        if (State.Validation is { } validation)
-        {
-            validation.Judge(State, 0, _batches.Validate(State));
-            _batches.FitValue(State, 1);
-        }
+        _hasBegun = true;
     }
 
-    private void Validate(Validation validation, bool sound)
+    /// <summary>Runs any validation that is due, and after the last, goes back to the best policy. A cancellation loses no part.</summary>
+    private void CatchUp()
     {
-        if (!sound)
+        if (State.Validation is not { } validation)
         {
-            validation.BackOff(State);
+            return;
         }
 
         if (validation.IsDue(Iteration))
         {
             validation.Judge(State, Iteration, _batches.Validate(State));
+            _batches.FitValue(State, damping: Iteration == 0 ? 1 : 0);
         }
 
-        if (Iteration == Iterations && validation.BestIteration < Iterations)
+        while (Iteration == Iterations && validation.BestIteration < Iterations && validation.Refits < Tuning.ValueRefits)
         {
             State.ReturnTo(validation.BestWeights);
-            for (int refit = 1; refit <= ValueRefits; refit++)
-            {
-                _batches.Validate(State, draw: refit);
-                _batches.FitValue(State, 1.0 / refit);
-            }
+            _batches.Validate(State, draw: validation.Refits + 1);
+            _batches.FitValue(State, 1.0 / (validation.Refits + 1));
+            validation.Done++;
         }
+    }
+
+    /// <summary>The policy on a plant that is integrated more finely than the one that it was trained on.</summary>
+    private Audit AuditRefined(Policy policy, EvaluationOptions test, CancellationToken cancellation)
+    {
+        int substeps = Math.Max(Tuning.LeastRefinement, 2 * Math.Max(Settings.Substeps, Stiffness.AtStart(Problem.Model).Substeps));
+        var problem = new Problem(Problem.Model, Problem.Plant, Problem.Constrained, Math.Min(substeps, 2 * Scheme.MostSubsteps));
+        Engine engine = _options.Engine.BringsNetwork ? _options.Engine : Engine.Fused;
+        using EngineSession session = engine.Open(problem, _sessionOptions with { Trains = false });
+
+        // The seed also fixes whatever a user's network holds beside its weights.
+        session.InitialWeights(Settings.Seed);
+        EvaluationOptions options = test with { Trajectories = Math.Min(test.Trajectories, Tuning.RefinedTrajectories) };
+        return Evaluator.Run(session, policy.CreatePass(), new TallyLayout(problem), options, null, cancellation);
+    }
+
+    /// <summary>The engine's need, the optimiser's, and that of a few plans with their gains.</summary>
+    private double Memory()
+    {
+        double weights = 8.0 * _sessionOptions.Network.Layout.Length, points = 2.0 * (Problem.States + Problem.Controls);
+        double plans = Settings.Planned ? (8.0 * Problem.States * Problem.Controls) + (10 * (points + Problem.Qp.ModelRows)) : 0;
+        double engine = _options.Engine.Memory(Problem, _sessionOptions, Math.Max(Settings.Batch, Tuning.ValidationTrajectories));
+        return engine + (sizeof(double) * (weights + (Problem.Steps * (points + plans))));
     }
 
     private IterationReport Report(double value0)

@@ -24,5 +24,8 @@ internal sealed class TrainerState(Problem problem, TrainingSettings settings, d
     /// <summary>Every trajectory that a policy has run so far, in updates and in validation.</summary>
     public Tally Audit { get; } = new(new TallyLayout(problem));
 
+    /// <summary>Why the first of them that stopped being finite did.</summary>
+    public string? NonFiniteCause { get; set; }
+
     public TrainingHistory History { get; } = new(problem, settings.Iterations);
 }

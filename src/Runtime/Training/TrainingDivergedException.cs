@@ -16,5 +16,5 @@ public sealed class TrainingDivergedException : Exception
         $"Training diverged {where}: {audit.NonFinite} of {audit.Trajectories} trajectories stopped being finite. " +
         (audit.Conflicts.Count > 0
             ? $"These conflicted: {Words.List(audit.Conflicts.Select(conflict => conflict.Name))}. Relax one of them, or give the controls limits."
-            : "Try a shorter step, a lower learning rate or limits on the controls, and look for a state at which the model is undefined.");
+            : audit.NonFiniteCause ?? "The gradient was not finite. Look for a term with no derivative on the path, such as sqrt(x) at 0.");
 }

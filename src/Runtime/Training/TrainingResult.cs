@@ -5,10 +5,12 @@ namespace SafeFbsde;
 /// <summary>A trained policy, and what was measured while it trained and afterwards.</summary>
 public sealed partial class TrainingResult
 {
-    internal TrainingResult(SdeSystem system, string engine, TrainingSettings settings, TrainerState state, Policy policy, Audit test, TestPaths paths)
+    internal TrainingResult(
+        SdeSystem system, string engine, TrainingSettings settings, TrainerState state, Policy policy, Audit test, Audit refined, TestPaths paths)
     {
         (System, Engine, Settings, Policy, Test, TestPaths) = (system, engine, settings, policy, test, paths);
-        (History, Training, Loss) = (state.History, new Audit(state.Audit), state.Loss);
+        (History, Training, Loss) = (state.History, new Audit(state.Audit, state.NonFiniteCause), state.Loss);
+        Refined = refined;
         (Plan, Validation) = (state.Plan, state.Validation is { } validation ? new ValidationSummary(validation) : null);
         MillisecondsPerIteration = History.MedianMilliseconds();
     }
@@ -57,6 +59,9 @@ public sealed partial class TrainingResult
 
     /// <summary>The audit of the trained policy on fresh noise.</summary>
     public Audit Test { get; }
+
+    /// <summary>The audit of the trained policy on a plant with more substeps, whose limits are checked between the steps too.</summary>
+    public Audit Refined { get; }
 
     internal TrainingSettings Settings { get; }
 

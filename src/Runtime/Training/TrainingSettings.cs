@@ -1,6 +1,7 @@
 using SafeFbsde.Control;
 using SafeFbsde.Network;
 using SafeFbsde.Planning;
+using SafeFbsde.Plants;
 
 namespace SafeFbsde.Training;
 
@@ -19,8 +20,12 @@ internal sealed record TrainingSettings(
     /// <summary>Whether the best policy is kept, and not the last.</summary>
     public bool Validated { get; init; }
 
-    public static TrainingSettings Resolve(ModelInfo info, TrainingOptions options)
+    /// <summary>The plant's Runge-Kutta steps for each control, or 0 for Euler: the model's, or what a stiff plant needs.</summary>
+    public int Substeps { get; init; }
+
+    public static TrainingSettings Resolve(SdeSystem system, TrainingOptions options)
     {
+        ModelInfo info = system.Info;
         bool minimisesCost = options.Objective == Objective.Cost && options.Loss is null;
         bool planned = minimisesCost && !options.Engine.BringsNetwork && Planner.Obstacle(info) is null;
         NetworkKind network = options.Network ?? (planned ? NetworkKind.Memoryless : NetworkKind.Lstm);
@@ -32,6 +37,7 @@ internal sealed record TrainingSettings(
             Network = network,
             Planned = planned,
             Validated = minimisesCost,
+            Substeps = ChooseSubsteps(system),
         };
         Require.AtLeastOne(options.TestTrajectories, nameof(options.TestTrajectories));
         settings.Check();
@@ -48,6 +54,7 @@ internal sealed record TrainingSettings(
     public void Check()
     {
         Require.AtLeastOne(Iterations, nameof(Iterations));
+        Require.That(Substeps is >= 0 and <= Scheme.MostSubsteps, nameof(Substeps), Substeps, $"at most {Scheme.MostSubsteps}");
         Require.AtLeastOne(Batch, nameof(Batch));
         Require.That(Hidden is >= 1 and <= WidestNetwork, nameof(Hidden), Hidden, $"from 1 to {WidestNetwork}");
         Require.That(LearningRate > 0 && double.IsFinite(LearningRate), nameof(LearningRate), LearningRate, "above 0");
@@ -64,5 +71,13 @@ internal sealed record TrainingSettings(
                 "The memoryless network takes the time from a plan, and this run has none: the paper's objective, custom loss weights " +
                 "and a model that cannot be planned all use the LSTM. Leave the network unset.");
         }
+    }
+
+    private static int ChooseSubsteps(SdeSystem system)
+    {
+        var stiffness = Stiffness.AtStart(system);
+        return !stiffness.Defeats(system.Info.Substeps) ? system.Info.Substeps
+            : system.Info.Substeps == 0 && stiffness.Substeps <= Scheme.MostSubsteps ? stiffness.Substeps
+            : throw new ModelException($"{system.Info.Name}: {stiffness.Describe()}");
     }
 }

@@ -21,8 +21,11 @@ internal static class Tuning
     /// <summary>How often a run validates its policy, at most, and the fewest iterations between.</summary>
     public const int Validations = 20, LeastValidationGap = 5;
 
-    /// <summary>The fewest trajectories in a validation of a problem with noise or a random start.</summary>
+    /// <summary>The trajectories in a validation of a problem with noise or a random start.</summary>
     public const int ValidationTrajectories = 256;
+
+    /// <summary>The batches on which V(x0, 0) is fitted again, when the policy that is kept is not the last.</summary>
+    public const int ValueRefits = 4;
 
     /// <summary>A policy has been harmed when it costs this share of the stake more than the best. The rate is then cut by the factor.</summary>
     public const double Harm = 0.25, BackOff = 0.5;
@@ -47,6 +50,9 @@ internal static class Tuning
 
     /// <summary>Two bases are then each trained for this share of the run's iterations, and the better goes on.</summary>
     public const double TrialShare = 0.2;
+
+    /// <summary>The refined audit has twice the substeps of training and at least so many, on at most so many trajectories.</summary>
+    public const int LeastRefinement = 4, RefinedTrajectories = 4096;
 
     /// <summary>With no plan: the weights of the BSDE's two residuals and of weight decay, in the cost's own units.</summary>
     public const double ValueWeight = 0.01, GradientWeight = 1e-5, WeightDecay = 1e-9;

@@ -30,7 +30,13 @@ internal sealed class Validation
     /// <summary>The share of the learning rate that the back-offs have left.</summary>
     public double RateShare => Math.Pow(Tuning.BackOff, BackOffs);
 
-    public bool IsDue(int iterationsDone) => iterationsDone % _gap == 0 || iterationsDone == _iterations;
+    /// <summary>The validations that have been judged, and after the last of them the refits of V(x0, 0).</summary>
+    public int Done { get; set; }
+
+    /// <summary>The refits of V(x0, 0) that have been made.</summary>
+    public int Refits => Done - BestCosts.Length;
+
+    public bool IsDue(int iterationsDone) => (iterationsDone % _gap == 0 || iterationsDone == _iterations) && Done <= Index(iterationsDone);
 
     /// <summary>Takes the score of the learner's present weights, and may return it to the best.</summary>
     public void Judge(Learner learner, int iterationsDone, Score score)
@@ -46,6 +52,7 @@ internal sealed class Validation
         }
 
         BestCosts[Index(iterationsDone)] = Best.Cost;
+        Done = Index(iterationsDone) + 1;
     }
 
     public void BackOff(Learner learner)

@@ -21,8 +21,10 @@ internal sealed class AdjointSweep(TensorProblem tensors, Rollout rollout, Pass 
         var (stages, audit) = (rollout.Stages, rollout.Audit);
         autograd.backward([loss.Total()], retain_graph: true);
         var (controlBars, shockBars) = (loss.Controls.grad?.split(audit.Count), loss.Shocks.grad?.split(audit.Count));
+        var costBars = loss.Costs?.grad?.split(audit.Count);
         for (var step = stages.Count - 1; step >= 0; step--)
         {
+            pass.Cancellation.ThrowIfCancellationRequested();
             using var scope = NewDisposeScope();
             var stage = stages[step];
             if (stage.Move is not { } move)
@@ -44,7 +46,7 @@ internal sealed class AdjointSweep(TensorProblem tensors, Rollout rollout, Pass 
                 move.Control.retain_grad();
             }
 
-            Pull([(move.Next, nextBar), (move.Control, controlBars?[step]), (move.Shock, shockBars?[step])]);
+            Pull([(move.Next, nextBar), (move.Control, controlBars?[step]), (move.Shock, shockBars?[step]), (move.Cost!, costBars?[step])]);
             ThroughNetwork(stage, leadsInside ? Inward(stage, move) : null, stages[step + 1].MemoryIn);
         }
 

@@ -18,6 +18,9 @@ internal sealed class BatchAudit(Problem problem, int first, int count, double[]
 
     public int Count => count;
 
+    /// <summary>The slacks, [batch, limits], after each part of each step but its last.</summary>
+    public List<double[]> SlacksWithin { get; } = [];
+
     public bool AllAlive { get; private set; } = true;
 
     public bool Holds(int trajectory) => trajectory >= first && trajectory - first < count;
@@ -98,6 +101,14 @@ internal sealed class BatchAudit(Problem problem, int first, int count, double[]
         for (var i = 0; i < count; i++)
         {
             var sample = samples[i];
+            foreach (var within in SlacksWithin.Take(sample.LastStep * (problem.Scheme.Parts - 1)))
+            {
+                for (var limit = 0; limit < limits; limit++)
+                {
+                    sample.Closest[limit] = Math.Min(sample.Closest[limit], within[(i * limits) + limit]);
+                }
+            }
+
             for (var step = 0; step <= sample.LastStep; step++)
             {
                 var at = (step * count) + i;
@@ -151,11 +162,11 @@ internal sealed class BatchAudit(Problem problem, int first, int count, double[]
         }
     }
 
-    private static void Copy(ReadOnlySpan<double> source, bool finite, Span<float> target)
+    private static void Copy(ReadOnlySpan<double> source, bool finite, Span<double> target)
     {
         for (var i = 0; i < target.Length; i++)
         {
-            target[i] = finite ? (float)source[i] : float.NaN;
+            target[i] = finite ? source[i] : double.NaN;
         }
     }
 

@@ -11,24 +11,26 @@ internal sealed class Rollout
     private readonly Problem problem;
     private readonly ValueNetwork network;
     private readonly TensorNominal nominal;
+    private readonly TensorPlantStep plant;
     private readonly int outputs;
     private readonly bool tracked = is_grad_enabled();
 
     public Rollout(TensorProblem tensors, ValueNetwork network, int outputs, Pass pass, int first, int count, Tally tally)
     {
         (this.tensors, problem, this.network) = (tensors, tensors.Problem, network);
-        (nominal, this.outputs) = (TensorNominal.Of(pass.Law, tensors), outputs);
+        (nominal, plant, this.outputs) = (TensorNominal.Of(pass.Law, tensors), new TensorPlantStep(tensors), outputs);
         var (times, increments) = (tensors.Times().unbind(0), tensors.Increments(pass.Noise, first, count));
         var x = Leaf(tensors.Starts(pass.Noise, first, count));
         var memory = network.InitialMemory(count);
         Audit = new BatchAudit(problem, first, count, Host.Read(x), tally);
         for (var step = 0; step <= problem.Steps; step++)
         {
+            pass.Cancellation.ThrowIfCancellationRequested();
             using var scope = NewDisposeScope();
             var (output, remembered) = Predict(step, x, memory);
             var outputLeaf = Leaf(output);
             var (vx, q) = nominal.Propose(step, times[step], x, outputLeaf);
-            var move = step < problem.Steps ? Advance(step, times[step], x, q, increments[step]) : null;
+            var move = step < problem.Steps ? Advance(step, times[step], x, q, increments) : null;
             Stages.Add(new Stage(x, memory, output, remembered, outputLeaf, vx, move));
             scope.MoveToOuter(outputLeaf, vx);
             if (tracked)
@@ -42,7 +44,7 @@ internal sealed class Rollout
                 x = Leaf(Audit.SeeNextState(step, Host.Read(next)) ? next : where(Dead()!, x, next));
                 var previous = memory;
                 memory = Array.ConvertAll(remembered, Leaf);
-                scope.MoveToOuter([x, move.Q, move.Control, move.Shock, next, .. memory]);
+                scope.MoveToOuter([x, move.Q, move.Control, move.Shock, move.Cost ?? next, next, .. memory]);
 
                 // Without a backward sweep nothing needs old memory. That of step 0 may be the network's own.
                 Array.ForEach(tracked || step == 0 ? [] : previous, tensor => tensor.Dispose());
@@ -74,7 +76,7 @@ internal sealed class Rollout
         return (output, remembered);
     }
 
-    private Move Advance(int step, Tensor t, Tensor x, Tensor q, Tensor dw)
+    private Move Advance(int step, Tensor t, Tensor x, Tensor q, Tensor[] increments)
     {
         var (c, d) = problem.Constrained
             ? tensors.Model.Constraints(t, x)
@@ -88,7 +90,7 @@ internal sealed class Rollout
 
         var answer = tensors.Qp.Solve(q, c, d, tracksIdleRows: false);
         Audit.SeeControl(step, Host.Read(answer.Control), answer.ReadStatus(), () => (Host.Read(q), Host.Read(c), Host.Read(d)));
-        var shock = tensors.Plant.Shock(t, x, dw);
-        return new Move(q, answer.Control, shock, x.Plus(shock.Plus(tensors.Plant.Velocity(t, x, answer.Control), problem.StepSize)));
+        var (next, shock, cost) = plant.Advance(step, t, x, answer.Control, increments, Audit.SlacksWithin);
+        return new Move(q, answer.Control, shock, next, cost);
     }
 }

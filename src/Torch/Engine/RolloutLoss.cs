@@ -20,9 +20,10 @@ internal sealed class RolloutLoss
 
         var times = tensors.Times();
         var everyTime = times.unsqueeze(1).expand(-1, count).reshape(-1);
-        var running = tensors.Plant.RunningCost(everyTime.narrow(0, 0, (long)steps * count), Joined(stage => stage.State), Controls);
+        Costs = problem.Scheme.Substeps > 0 ? Leaf(move => move.Cost!) : null;
+        var running = Costs ?? tensors.Plant.RunningCost(everyTime.narrow(0, 0, (long)steps * count), Joined(stage => stage.State), Controls);
         (phi, terminalGradient) = tensors.Plant.Terminal(times[steps], stages[^1].State);
-        cost = phi.Plus(running.reshape(steps, count).sum(dim: 0), problem.StepSize);
+        cost = phi.Plus(running.reshape(steps, count).sum(dim: 0), Costs is null ? problem.StepSize : 1);
 
         // V_N = V_0 - running cost + sum of Vx' Sigma dw.
         var martingale = Joined(stage => stage.ValueGradient).mul(Shocks).view(steps, count, problem.States).sum(dim: 0).sum(1);
@@ -40,6 +41,9 @@ internal sealed class RolloutLoss
 
     /// <summary>Sigma dw at every step, [steps × batch, states]: a leaf.</summary>
     public Tensor Shocks { get; }
+
+    /// <summary>With substeps, the running cost of every step, [steps × batch]: a leaf.</summary>
+    public Tensor? Costs { get; }
 
     /// <summary>The sum over trajectories of a (V_N - phi)² + b |Vx_N - grad phi|² + c phi² + d |grad phi|² + e cost.</summary>
     public Tensor Total()

@@ -21,4 +21,5 @@ internal sealed record Stage(
 /// <param name="Control">u.</param>
 /// <param name="Shock">Sigma dw.</param>
 /// <param name="Next">The next state.</param>
-internal sealed record Move(Tensor Q, Tensor Control, Tensor Shock, Tensor Next);
+/// <param name="Cost">The step's running cost; null under Euler.</param>
+internal sealed record Move(Tensor Q, Tensor Control, Tensor Shock, Tensor Next, Tensor? Cost);

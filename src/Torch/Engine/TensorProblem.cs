@@ -48,11 +48,13 @@ internal sealed class TensorProblem : IDisposable
 
     /// <summary>The initial states, [count, states].</summary>
     public Tensor Starts(Noise noise, int first, int count) =>
-        Draw(count, 1, Problem.States, (done, lanes) => Problem.Start.Sample(noise, first + done, lanes))[0];
+        Draw(count, 1, Problem.States, (done, lanes) => Problem.Start.Sample(noise, first + done, lanes, Problem.Start.Mean))[0]
+            .Plus(Write(Problem.Start.Mean, 1, Problem.States));
 
-    /// <summary>dw at each step, [count, noises].</summary>
+    /// <summary>dw at each part of each step, [count, noises].</summary>
     public Tensor[] Increments(Noise noise, int first, int count) =>
-        Draw(count, Problem.Steps, Problem.Noises, (done, lanes) => noise.Increments(first + done, (float)Math.Sqrt(Problem.StepSize), lanes));
+        Draw(count, Problem.Steps * Problem.Scheme.Parts, Problem.Noises, (done, lanes) =>
+            noise.Increments(first + done, (float)Math.Sqrt(Problem.Scheme.PartSize), lanes));
 
     public void Dispose()
     {

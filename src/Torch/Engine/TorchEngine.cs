@@ -26,6 +26,15 @@ public sealed class TorchEngine : Engine
 
     internal override bool BringsNetwork => Network is not null;
 
+    /// <summary>Autograd keeps some hundred tensors for each step and stage, each with a fixed overhead beside its entries.</summary>
+    internal override double Memory(Problem problem, SessionOptions options, int trajectories)
+    {
+        const double BytesAStage = 100_000, EntriesAColumn = 20;
+        double stages = problem.Steps * (1.0 + (4 * problem.Scheme.Substeps));
+        double entries = (2 * options.Network.TapeWidth) + (EntriesAColumn * TorchSession.Width(problem));
+        return stages * (BytesAStage + (sizeof(float) * entries * Math.Min(trajectories, TorchSession.BatchSize(problem))));
+    }
+
     internal override EngineSession Open(Problem problem, SessionOptions options)
     {
         if (problem.Model is not ITensorSystem || problem.Plant is not ITensorSystem)

@@ -34,6 +34,11 @@ internal static class InfoEmitter
         }
 
         code.Line($"HasCost = {Flag(model.HasCost)},").Line($"Steps = {model.Steps},").Line($"StepSize = {Number.Format(model.StepSize.Value)},");
+        if (model.Substeps > 0)
+        {
+            code.Line($"Substeps = {model.Substeps},");
+        }
+
         foreach (KeyValuePair<string, double> setting in model.Training)
         {
             string property = setting.Key switch { "batch" => "Batch", "iterations" => "Iterations", "rate" => "LearningRate", _ => "Hidden" };

@@ -22,6 +22,8 @@ internal sealed class LstmNetwork(int inputs, int hidden, int outputs) : Network
 {
     public override string Name => NameOf(NetworkKind.Lstm);
 
+    public override int TapeWidth => (15 * Kernels.Pad(Hidden)) + Kernels.Pad(Inputs + 1) + Kernels.Pad(Outputs) + Kernels.Width;
+
     /// <summary>
     /// The first layer reads [h1 before | input | 1], the second [h1 | h2 before | 1] and the linear one [h2 | 1].
     /// The rows h1, h2, c1 and c2 of the initial memory come last.

@@ -14,6 +14,8 @@ internal sealed class MemorylessNetwork(int inputs, int hidden, int outputs) : N
 {
     public override string Name => NameOf(NetworkKind.Memoryless);
 
+    public override int TapeWidth => (2 * Kernels.Pad(Hidden)) + Kernels.Pad(Inputs + 1) + Kernels.Width;
+
     /// <summary>The first layer reads [input | 1], the second [h1 | 1] and the linear one [h2 | input | 1].</summary>
     public override PackedLayout Pack()
     {

@@ -1,0 +1,60 @@
+using SafeFbsde.Plants;
+using static TorchSharp.torch;
+
+namespace SafeFbsde.Torch;
+
+/// <summary>The stages of <see cref="PlantStep{T}"/> on a batch. Its tensors join the caller's dispose scope.</summary>
+internal sealed class TensorPlantStep(TensorProblem tensors)
+{
+    private readonly Scheme scheme = tensors.Problem.Scheme;
+    private readonly TensorTerms plant = tensors.Plant;
+
+    /// <summary>Takes a step with the increments of its parts. With Euler the cost is left out, to be found for all steps at once.</summary>
+    /// <param name="step">The step's number.</param>
+    /// <param name="t">Its time.</param>
+    /// <param name="x">The state.</param>
+    /// <param name="u">The control.</param>
+    /// <param name="increments">dw for each part of each step.</param>
+    /// <param name="slacksWithin">Gets the limits' slacks after each part but the last.</param>
+    public (Tensor Next, Tensor Shock, Tensor? Cost) Advance(
+        int step, Tensor t, Tensor x, Tensor u, Tensor[] increments, List<double[]> slacksWithin)
+    {
+        if (scheme.Substeps == 0)
+        {
+            var shock = plant.Shock(t, x, increments[step]);
+            return (x.Plus(shock.Plus(plant.Velocity(t, x, u), scheme.StepSize)), shock, null);
+        }
+
+        Tensor? shocks = null, costs = null;
+        for (var part = step * scheme.Parts; part < (step + 1) * scheme.Parts; part++)
+        {
+            if (shocks is not null)
+            {
+                slacksWithin.Add(Host.Read(plant.Limits(Time(part), x)));
+            }
+
+            var shock = plant.Shock(Time(part), x, increments[part]);
+            (x, var cost) = RungeKutta(part, x, u, shock);
+            (shocks, costs) = (shocks?.Plus(shock) ?? shock, costs?.Plus(cost) ?? cost);
+        }
+
+        return (x, shocks!, costs);
+    }
+
+    private (Tensor Next, Tensor Cost) RungeKutta(int part, Tensor x, Tensor u, Tensor shock)
+    {
+        Tensor? move = null, moves = null, cost = null;
+        for (var stage = 0; stage < Scheme.Nodes.Length; stage++)
+        {
+            var t = tensors.Write([(part + Scheme.Nodes[stage]) * scheme.PartSize * Scheme.TimeScale(stage)]);
+            var point = move is null ? x : x.Plus(move, Scheme.Nodes[stage]);
+            move = shock.Plus(plant.Velocity(t, point, u), scheme.PartSize);
+            var running = plant.RunningCost(t, point, u).Times(Scheme.Weights[stage] * scheme.PartSize);
+            (moves, cost) = (moves?.Plus(move, Scheme.Weights[stage]) ?? move.Times(Scheme.Weights[stage]), cost?.Plus(running) ?? running);
+        }
+
+        return (x.Plus(moves!), cost!);
+    }
+
+    private Tensor Time(int part) => tensors.Write([scheme.Time(part)]);
+}
