@@ -16,8 +16,8 @@ internal static class MemoryCheck
         {
             throw new ModelException(string.Create(
                 CultureInfo.InvariantCulture,
-                $"{problem.Info.Name} needs about {bytes / 1e9:G3} GB for its {problem.Steps:N0} steps, and this process may use " +
-                $"{available / 1e9:G3} GB. Use a longer step, a shorter horizon, fewer substeps, a narrower network or fewer threads."));
+                $"{problem.Info.Name} needs about {bytes / 1e9:N1} GB for its {problem.Steps:N0} steps, and this process may use " +
+                $"{available / 1e9:N1} GB. Use a longer step, a shorter horizon, fewer substeps, a narrower network or fewer threads."));
         }
     }
 

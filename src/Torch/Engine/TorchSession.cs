@@ -11,10 +11,13 @@ internal sealed class TorchSession : EngineSession
     /// <summary>The most entries in a tensor that spans all the steps of a batch.</summary>
     private const int MostEntries = 1 << 22;
 
-    private readonly TensorProblem tensors;
+    private TensorProblem tensors;
     private readonly Func<ValueNetwork> createNetwork;
     private readonly int threads, batchSize;
     private OwnedNetwork network;
+    private long networkSeed;
+    private readonly ScalarType precision;
+    private Control.ControlLaw? lastLaw;
     private Pass? lastPass;
     private BatchAudit? lastBatch;
 
@@ -24,12 +27,16 @@ internal sealed class TorchSession : EngineSession
         network = new OwnedNetwork(createNetwork, 0, engine.Device ?? CPU, engine.Precision);
         Network = engine.BringsNetwork ? new CustomNetwork(problem.States, network.Weights.Layout) : options.Network;
         tensors = new TensorProblem(problem, engine.Device ?? CPU, engine.Precision);
-
-        long width = Math.Max(problem.States + problem.Controls + problem.Noises, problem.Info.Constraints.Count + problem.Info.Limits.Count);
-        (threads, batchSize) = (options.Threads, (int)Math.Clamp(MostEntries / (width * (problem.Steps + 1)), 64, 2048));
+        (precision, threads, batchSize) = (engine.Precision, options.Threads, BatchSize(problem));
     }
 
     public override NetworkDescription Network { get; }
+
+    /// <summary>The widest tensor of one trajectory and step.</summary>
+    public static long Width(Problem problem) =>
+        Math.Max(problem.States + problem.Controls + problem.IncrementsAStep, problem.Info.Constraints.Count + problem.Info.Limits.Count);
+
+    public static int BatchSize(Problem problem) => (int)Math.Clamp(MostEntries / (Width(problem) * (problem.Steps + 1)), 64, 2048);
 
     public override double[] InitialWeights(long seed)
     {
@@ -40,13 +47,18 @@ internal sealed class TorchSession : EngineSession
 
         // The seeded network is the one that stays, since its frozen parameters and buffers belong to the seed too.
         network.Dispose();
-        network = new OwnedNetwork(createNetwork, seed, tensors.Device, tensors.Type);
+        network = new OwnedNetwork(createNetwork, networkSeed = seed, tensors.Device, tensors.Type);
         network.Weights.RequireLayout(Network.Layout, "TorchEngine.Network returned two different networks");
         return network.Weights.Read();
     }
 
     public override void Run(Pass pass, Tally tally, Span<double> gradient)
     {
+        if (lastLaw != pass.Law)
+        {
+            UseType(Resolution.NeedsDouble(tensors.Problem, lastLaw = pass.Law) ? ScalarType.Float64 : precision);
+        }
+
         lastPass = pass;
         network.Weights.Load(pass.Weights);
         tally.Clear();
@@ -77,6 +89,18 @@ internal sealed class TorchSession : EngineSession
     {
         network.Dispose();
         tensors.Dispose();
+    }
+
+    /// <summary>Where float32 cannot resolve the states, all the work is done in float64.</summary>
+    private void UseType(ScalarType type)
+    {
+        if (type != tensors.Type)
+        {
+            tensors.Dispose();
+            tensors = new TensorProblem(tensors.Problem, tensors.Device, type);
+            network.Dispose();
+            network = new OwnedNetwork(createNetwork, networkSeed, tensors.Device, type);
+        }
     }
 
     private void RunBatch(Pass pass, int done, Tally tally, bool withGradient)

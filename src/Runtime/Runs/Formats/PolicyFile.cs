@@ -18,6 +18,7 @@ internal static class PolicyFile
         new StoredModel(policy.ModelName, policy.ModelSource, policy.Parameters).Write(file);
         file.Text("unsafe", policy.Unsafe ? "true" : "false");
         file.Text("network", policy.Network.Name);
+        file.Text("substeps", policy.Substeps.ToString(CultureInfo.InvariantCulture));
         file.Text("hidden", policy.Network.Hidden.ToString(CultureInfo.InvariantCulture));
         foreach (WeightTensor tensor in policy.Network.Layout.Tensors)
         {
@@ -55,6 +56,7 @@ internal static class PolicyFile
             ModelSource = model.Source,
             Parameters = model.Parameters,
             Unsafe = file.Value("unsafe", json => json.GetBoolean()),
+            Substeps = file.Version > 1 ? file.Value("substeps", json => (int)json.GetUInt16()) : 0,
             Network = network,
             Weights = weights,
             Law = law,

@@ -19,6 +19,7 @@ internal static class SettingsJson
         json.WriteNumber("learningRate", settings.LearningRate);
         json.WriteNumber("hidden", settings.Hidden);
         json.WriteString("network", NetworkDescription.NameOf(settings.Network));
+        json.WriteNumber("substeps", settings.Substeps);
         json.WriteBoolean("planned", settings.Planned);
         json.WriteBoolean("validated", settings.Validated);
         if (settings.Loss is { } loss)
@@ -63,6 +64,7 @@ internal static class SettingsJson
         Network = json.TryGetProperty("network", out JsonElement network)
             ? NetworkDescription.KindOf(network.GetString()) ?? throw new FormatException("The network is unknown.")
             : NetworkKind.Lstm,
+        Substeps = json.TryGetProperty("substeps", out JsonElement substeps) ? substeps.GetInt32() : 0,
         Planned = json.TryGetProperty("planned", out JsonElement planned) && planned.GetBoolean(),
         Validated = json.TryGetProperty("validated", out JsonElement validated) && validated.GetBoolean(),
     };

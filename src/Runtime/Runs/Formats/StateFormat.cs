@@ -9,7 +9,7 @@ internal static class StateFormat
 {
     public const string Weights = "weights.";
 
-    private const string CurveIteration = "curve.iteration", Rival = "rival.", RivalLoss = Rival + "trial_loss";
+    private const string CurveIteration = "curve.iteration", Cause = "nonFiniteCause", Rival = "rival.", RivalLoss = Rival + "trial_loss";
 
     private static readonly (string Name, Total Total)[] Totals =
     [
@@ -28,12 +28,14 @@ internal static class StateFormat
 
     public static void Write(TensorWriter file, TrainerState state, WeightLayout layout)
     {
+        file.Text(Cause, state.NonFiniteCause ?? "");
         Move(Entries.To(file), state, layout);
         MoveCurve(Entries.To(file), [.. state.History.Curve.Where(point => point.Iteration > 0)]);
     }
 
     public static void Read(TensorFile file, TrainerState state, WeightLayout layout)
     {
+        state.NonFiniteCause = file.Version > 1 && file.Text(Cause) is { Length: > 0 } cause ? cause : null;
         Move(Entries.From(file), state, layout);
         if (WaitsWithFirstStart(file, state.Iteration))
         {
@@ -99,6 +101,7 @@ internal static class StateFormat
     {
         validation.Best = new Score(file.Number("best.failures", validation.Best.Failures), file.Number("best.cost", validation.Best.Cost));
         validation.BestIteration = (int)file.Number("best.iteration", validation.BestIteration);
+        validation.Done = (int)file.Number("validation.done", validation.Done);
         validation.Stake = file.Number("validation.stake", validation.Stake);
         validation.BackOffs = (int)file.Number("validation.back_offs", validation.BackOffs);
         file.Vector<double>("validation.best_costs", validation.BestCosts);

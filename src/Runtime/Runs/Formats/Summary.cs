@@ -19,6 +19,7 @@ internal static class Summary
             json.WriteObject("validation", result.Validation, validation => WriteValidation(json, validation));
             json.WriteObject("training", () => WriteAudit(json, result.Training));
             json.WriteObject("test", () => WriteAudit(json, result.Test));
+            json.WriteObject("refined", () => WriteAudit(json, result.Refined));
         },
         indented: true);
 
@@ -30,7 +31,7 @@ internal static class Summary
             json.WriteString("message", message);
             json.WriteNumber("iterationsDone", trainer.Iteration);
             json.WriteNull("value0");
-            json.WriteObject("training", () => WriteAudit(json, new Audit(trainer.State.Audit)));
+            json.WriteObject("training", () => WriteAudit(json, new Audit(trainer.State.Audit, trainer.State.NonFiniteCause)));
             json.WriteObject("test", test, audit => WriteAudit(json, audit));
         },
         indented: true);
@@ -80,6 +81,8 @@ internal static class Summary
         json.WriteNumber("limitViolations", audit.LimitViolations);
         json.WriteNumber("barrierViolations", audit.BarrierViolations);
         json.WriteNumber("nonFinite", audit.NonFinite);
+        json.WriteString("nonFiniteCause", audit.NonFiniteCause);
+        json.WriteNumber("substeps", audit.Substeps);
         json.WriteNumber("infeasibleSteps", audit.InfeasibleSteps);
         json.WriteNumber("constrainedSteps", audit.ConstrainedSteps);
         json.WriteReal("violationBound95", audit.ViolationBound95);
