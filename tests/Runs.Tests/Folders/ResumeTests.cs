@@ -93,7 +93,7 @@ public class ResumeTests : Scratch
         {
             StopAt(run, 2);
             StoredRun stored = StoredRun.Read(Folder);
-            Assert.Equal(TrainingSettings.Resolve(new Vice().Info, options), stored.Settings);
+            Assert.Equal(TrainingSettings.Resolve(new Vice(), options), stored.Settings);
             Assert.Equal(("fused", 1.0 / 3), (stored.Engine, stored.Parameters["k"]));
         }
 

@@ -44,7 +44,7 @@ public class CauseTests
 
     [Fact]
     public void APlantThatTurnsStiffLaterIsToldOfItsStep() => Says(
-        Diverged("state x, k\nx' = -k*(x - 1)\nk' = 100\nstart x = 0\ncost running x^2\nhorizon 5 step 0.1"), "too long for the plant", "substeps");
+        Diverged("state x, k\nx' = -k*(x - 1)\nk' = 77\nstart x = 0\ncost running x^2\nhorizon 5 step 0.1"), "too long for the plant", "substeps");
 
     [Fact]
     public void APlantThatRunsAwayIsNotToldOfItsStep() => Says(

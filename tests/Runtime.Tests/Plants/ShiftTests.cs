@@ -18,7 +18,9 @@ public partial class ShiftTests
         for (int trial = 0; trial < 3; trial++)
         {
             double Unit() => Math.Pow(10, (6 * random.NextDouble()) - 3);
-            double Shift() => Spread * 1e6 * (random.Next(2) == 0 ? -1 : 1) * (1 + random.NextDouble());
+
+            // Whole, since the paper's network keeps its inputs' offset in float, and would otherwise start as another policy.
+            double Shift() => Math.Round(Spread * 1e6 * (random.Next(2) == 0 ? -1 : 1) * (1 + random.NextDouble()));
             var plain = new Swing { Stiffness = 3 * random.NextDouble(), Goal = 0.5 + random.NextDouble() };
             var moved = (Swing)plain.Clone();
             (moved.UnitP, moved.UnitV, moved.ZeroP, moved.ZeroV) = (Unit(), Unit(), trial == 0 ? 0 : Shift(), trial == 2 ? Shift() : 0);
