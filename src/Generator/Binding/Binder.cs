@@ -12,7 +12,7 @@ internal sealed class Binder
 
     private Binder(IReadOnlyList<Statement> statements, Place top, Graph graph, FaultList faults)
     {
-        (_statements, Top, Faults, Model) = (statements, top, faults, new Model(graph));
+        (_statements, Top, Faults, Model) = (statements, top, faults, new Model(graph) { File = top.File.Path });
         Evaluator = new Evaluator(Model, new SymbolTable(statements, faults));
     }
 

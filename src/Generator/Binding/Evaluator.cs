@@ -10,7 +10,7 @@ internal sealed class Evaluator
     private const int CostOfUnwinding = 300;
 
     private readonly Graph _graph;
-    private int _depth;
+    private int _depth, _branches;
 
     public Evaluator(Model model, SymbolTable symbols)
     {
@@ -134,10 +134,20 @@ internal sealed class Evaluator
                         $"This divides by '{chain.Operands[i + 1].Place.Text}', which is zero. Change it.")
                     : result / next,
             };
+            if (chain.Signs[i].Is("/"))
+            {
+                Model.Origins.AddDivisor(next, At(chain.Operands[0].Place.To(chain.Operands[i + 1].Place), chain.Operands[i + 1]));
+            }
+            else if (chain.Signs[i].Is("^"))
+            {
+                Model.Origins.AddCall(result, At(chain.Place, chain.Operands[0]));
+            }
         }
 
         return result;
     }
+
+    private Origin At(Place term, Node argument) => new(term, argument.Place, _branches > 0);
 
     private Expr Call(CallNode call, Scope? scope)
     {
@@ -201,7 +211,9 @@ internal sealed class Evaluator
         }
 
         RequireArguments(call, function.Arity);
-        return function.Of(Evaluate(call.Arguments[0], scope), function.Arity == 2 ? Evaluate(call.Arguments[1], scope) : null);
+        Expr value = function.Of(Evaluate(call.Arguments[0], scope), function.Arity == 2 ? Evaluate(call.Arguments[1], scope) : null);
+        Model.Origins.AddCall(value, At(call.Place, call.Arguments[0]));
+        return value;
     }
 
     private static void RequireArguments(CallNode call, int count)
@@ -243,7 +255,9 @@ internal sealed class Evaluator
             }
         }
 
+        _branches += tests.Count;
         Expr taken = Evaluate(call.Arguments[1], scope), otherwise = tests.Count == 0 ? taken : Evaluate(call.Arguments[2], scope);
+        _branches -= tests.Count;
         return tests.Aggregate(taken, (inner, next) =>
             next.Wanted ? Simplify.Select(next.Condition, inner, otherwise) : Simplify.Select(next.Condition, otherwise, inner));
     }

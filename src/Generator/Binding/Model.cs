@@ -32,6 +32,9 @@ internal sealed class Model(Graph graph)
 {
     public Graph Graph { get; } = graph;
 
+    /// <summary>The path of the main file, which may include others.</summary>
+    public string File { get; init; } = "";
+
     public Expr Time { get; } = graph.Variable("t", -1, "t", Uses.Time);
 
     public List<Expr> States { get; } = [];
@@ -48,6 +51,9 @@ internal sealed class Model(Graph graph)
 
     /// <summary>The <c>let</c>s without arguments, which formulas show by name.</summary>
     public List<(string Name, Expr Value)> Names { get; } = [];
+
+    /// <summary>Where the terms with a restricted domain are written.</summary>
+    public Origins Origins { get; } = new();
 
     /// <summary>Null where a control has no limit on that side.</summary>
     public List<(Expr? Lower, Expr? Upper)> Bounds { get; } = [];

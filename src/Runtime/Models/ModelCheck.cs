@@ -37,9 +37,9 @@ internal static class ModelCheck
         ModelInfo info = system.Info;
         ScalarTerms terms = system.CreateScalarTerms();
         var law = new StartLaw(info, terms);
-        RequireFinite(info, "drift f", system.Drift(law.Mean), law.Mean);
-        RequireFinite(info, "actuation G", system.Actuation(law.Mean).SelectMany(row => row), law.Mean);
-        RequireFinite(info, "diffusion Sigma", system.Diffusion(law.Mean).SelectMany(row => row), law.Mean);
+        RequireFinite(system, "drift f", system.Drift(law.Mean), law.Mean);
+        RequireFinite(system, "actuation G", system.Actuation(law.Mean).SelectMany(row => row), law.Mean);
+        RequireFinite(system, "diffusion Sigma", system.Diffusion(law.Mean).SelectMany(row => row), law.Mean);
         if (!constrained || info.Constraints.Count == 0)
         {
             return;
@@ -60,13 +60,15 @@ internal static class ModelCheck
         }
     }
 
-    private static void RequireFinite(ModelInfo info, string what, IEnumerable<double> values, double[] x)
+    private static void RequireFinite(SdeSystem system, string what, IEnumerable<double> values, double[] x)
     {
         if (!values.All(double.IsFinite))
         {
-            throw new ModelException(
-                $"{info.Name}: the {what} is not finite at the start ({Words.Point(info.States, x)}). " +
-                "Look for a division by zero, or a root or logarithm of a negative number, and change the start or the parameters.");
+            ModelInfo info = system.Info;
+            string cause = UndefinedTerm.Describe(system, 0, x, new double[info.Controls.Count]) is { } term
+                ? $"{term} Or change the start or the parameters."
+                : "Look for a division by zero, or a root or logarithm of a negative number, and change the start or the parameters.";
+            throw new ModelException($"{info.Name}: the {what} is not finite at the start ({Words.Point(info.States, x)}). {cause}");
         }
     }
 

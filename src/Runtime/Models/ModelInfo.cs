@@ -1,3 +1,5 @@
+using SafeFbsde.CompilerServices;
+
 namespace SafeFbsde;
 
 /// <summary>What the compiler knows of a model, whatever the values of its parameters. Generated code fills it in.</summary>
@@ -43,6 +45,9 @@ public sealed class ModelInfo
 
     /// <summary>What the parameter values must meet, in words. <see cref="ScalarTerms.Requirements"/> evaluates them.</summary>
     public IReadOnlyList<string> Requirements { get; init; } = [];
+
+    /// <summary>The terms that are not finite everywhere. <see cref="ScalarTerms.Restricted"/> evaluates them.</summary>
+    public IReadOnlyList<RestrictedTerm> RestrictedTerms { get; init; } = [];
 
     /// <summary>Whether a row of C u &lt;= d depends on the time t.</summary>
     public bool ConstraintsReadTime { get; init; }

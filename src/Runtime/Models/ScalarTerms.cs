@@ -31,4 +31,13 @@ public abstract class ScalarTerms : Terms<double>
 
     /// <summary>For each of <see cref="ModelInfo.Requirements"/>, a value that is positive when it is met.</summary>
     public abstract void Requirements(Span<double> met);
+
+    /// <summary>
+    /// For each entry of <see cref="ModelInfo.RestrictedTerms"/>: its argument, and two numbers that are finite where the term
+    /// and its derivative are. All three are 0 where the model does not use the term.
+    /// </summary>
+    public virtual void Restricted(
+        double t, ReadOnlySpan<double> x, ReadOnlySpan<double> u, Span<double> argument, Span<double> result, Span<double> slope)
+    {
+    }
 }

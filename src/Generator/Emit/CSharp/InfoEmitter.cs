@@ -1,6 +1,9 @@
+using System.Text.RegularExpressions;
 using SafeFbsde.Generator.Algebra;
 using SafeFbsde.Generator.Binding;
 using SafeFbsde.Generator.Calculus;
+using SafeFbsde.Generator.Scheduling;
+using SafeFbsde.Generator.Syntax;
 using static SafeFbsde.Generator.Emit.CSharp.CSharpText;
 
 namespace SafeFbsde.Generator.Emit.CSharp;
@@ -8,7 +11,7 @@ namespace SafeFbsde.Generator.Emit.CSharp;
 /// <summary>Prints the runtime's ModelInfo for a model.</summary>
 internal static class InfoEmitter
 {
-    public static void Emit(CodeWriter code, Derivation derivation, string name, string formulas)
+    public static void Emit(CodeWriter code, Derivation derivation, string name, string formulas, RestrictedTerms restricted)
     {
         Model model = derivation.Model;
         code.Gap().Open("file static class Description").Open("public static ModelInfo Info { get; } = new()");
@@ -40,6 +43,7 @@ internal static class InfoEmitter
             code.Line($"{property} = {Number.Format(setting.Value)},");
         }
 
+        code.List("RestrictedTerms =", Restricted(restricted, model.File), ",");
         code.List("Source = string.Join('\\n', (string[])", Lines(derivation.Source), "),");
         code.List("Derivation = string.Join('\\n', (string[])", Lines(formulas), "),");
         code.Close("};").Close();
@@ -53,6 +57,26 @@ internal static class InfoEmitter
         for (int first = 0; first < lines.Length; first += run)
         {
             yield return Quote(string.Join("\n", lines, first, Math.Min(run, lines.Length - first)));
+        }
+    }
+
+    private static IEnumerable<string> Restricted(RestrictedTerms restricted, string mainFile)
+    {
+        static string Written(Place place) => Quote(Regex.Replace(place.Text, @"(\s|#[^\r\n]*)+", " "));
+
+        // Counting lines afresh for each term would take too long in a large file.
+        Dictionary<string, List<int>> lineEnds = [];
+        foreach (((Place term, Place argument, _), string operation, int count) in restricted.Runs)
+        {
+            string path = term.File.Path;
+            if (!lineEnds.TryGetValue(path, out List<int>? ends))
+            {
+                lineEnds[path] = ends = [.. Regex.Matches(term.File.Text, @"\r\n?|\n").Cast<Match>().Select(end => end.Index)];
+            }
+
+            string file = path == mainFile ? "" : " of " + path.Substring(path.LastIndexOfAny(['/', '\\']) + 1);
+            string place = $"line {~ends.BinarySearch(term.Start) + 1}{file}";
+            yield return $"new({Written(term)}, {Quote(place)}, {Quote(operation)}, {Written(argument)}, {count})";
         }
     }
 

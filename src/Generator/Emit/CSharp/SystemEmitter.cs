@@ -25,8 +25,9 @@ internal static class SystemEmitter
         }
 
         code.Line("using Lanes = global::System.Numerics.Vector<float>;");
-        new TermsEmitter(derivation).Emit(code);
-        InfoEmitter.Emit(code, derivation, name.Name, formulas);
+        var terms = new TermsEmitter(derivation);
+        terms.Emit(code);
+        InfoEmitter.Emit(code, derivation, name.Name, formulas, terms.Restricted);
         return code.Close().ToString();
     }
 

@@ -37,9 +37,17 @@ internal sealed class TermsEmitter
                 kernels.ControlWeight(), kernels.ControlBounds(), kernels.Start(), kernels.Requirements(),
             }.Select(scheduler.Forward),
         ];
+        Restricted = new RestrictedTerms(derivation.Model);
+        if (Restricted.Runs.Count > 0)
+        {
+            _scalarOnly.Add(new Scheduler(derivation.Model.Graph, _coefficients).Forward(Restricted.Kernel));
+        }
+
         _compute = _coefficients.Schedule(derivation.Model.Graph);
         _formulas = new KernelFormulas(derivation);
     }
+
+    public RestrictedTerms Restricted { get; }
 
     public void Emit(CodeWriter code)
     {
