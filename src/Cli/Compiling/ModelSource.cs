@@ -22,8 +22,11 @@ internal sealed class ModelSource
         new(Path.GetFileNameWithoutExtension(path), ModelFile.Read(path), ModelFile.Include, messages);
 
     /// <summary>The text that a policy holds is whole, so it may include no file.</summary>
-    public static ModelSource Of(Policy policy, TextWriter messages) =>
-        new(policy.ModelName, new SourceFile("model.sde", policy.ModelSource), _ => null, messages);
+    public static ModelSource Of(Policy policy, TextWriter messages) => OfText(policy.ModelName, policy.ModelSource, messages);
+
+    /// <summary>A text that is whole, as stored files hold it.</summary>
+    public static ModelSource OfText(string name, string text, TextWriter messages) =>
+        new(name, new SourceFile("model.sde", text), _ => null, messages);
 
     /// <summary>Derives the model's calculus and prints it. Faults go to the messages, as a build shows them.</summary>
     /// <exception cref="InputException">The model has errors.</exception>

@@ -118,10 +118,7 @@ internal sealed class TrainCommand : Command
             // The library takes an option at its default as not given, so only here can these two be seen to contradict the run.
             RequireSame(parsed, _seed, options.Seed == stored.Settings.Seed, $"{stored.Settings.Seed}", folder);
             RequireSame(parsed, _objective, options.Objective == stored.Settings.Objective, $"{stored.Settings.Objective}".ToLowerInvariant(), folder);
-            if (ModelText.Same(stored.Model.Source, system.Info.Source))
-            {
-                stored.Parameters.ToList().ForEach(parameter => system[parameter.Key] = parameter.Value);
-            }
+            system = ResumedModel.Of(stored.Model, system, torch, folder);
         }
 
         _set.Apply(parsed, system);

@@ -25,6 +25,9 @@ public sealed partial class Policy
     /// <summary>Whether it was trained, and so runs, without the model's barriers.</summary>
     public bool Unsafe { get; internal init; }
 
+    /// <summary>The model's <see cref="ModelInfo.Fingerprints"/>; empty when read from a file that has none.</summary>
+    internal IReadOnlyDictionary<string, string> Fingerprints { get; init; } = new Dictionary<string, string>();
+
     internal NetworkDescription Network { get; init; } = new CustomNetwork(0, new([]));
 
     internal float[] Weights { get; init; } = [];
@@ -40,7 +43,7 @@ public sealed partial class Policy
         where T : SdeSystem
     {
         RequireModel(system);
-        foreach ((string name, double value) in Parameters)
+        foreach ((string name, double value) in ModelChanges.Kept(Parameters, system.Info))
         {
             system[name] = value;
         }
@@ -81,6 +84,7 @@ public sealed partial class Policy
     {
         ModelName = problem.Info.Name,
         ModelSource = problem.Info.Source,
+        Fingerprints = problem.Info.Fingerprints,
         Parameters = new OrderedDictionary<string, double>(
             problem.Info.Parameters.Select((name, i) => KeyValuePair.Create(name, problem.Model.ParameterValues[i]))),
         Unsafe = !problem.Constrained,
@@ -96,10 +100,10 @@ public sealed partial class Policy
     internal void RequireModel(SdeSystem system)
     {
         ArgumentNullException.ThrowIfNull(system);
-        if (!ModelText.Same(ModelSource, system.Info.Source))
+        if (ModelChanges.Describe(ModelSource, Fingerprints, system.Info, withAudit: false) is { } changes)
         {
             throw new ModelException(
-                $"This policy was trained on a model ({ModelName}) whose equations differ from those of {system.Info.Name}. " +
+                $"This policy was trained on a model ({ModelName}) that differs from {system.Info.Name} in {changes}. " +
                 "Use the model's text as it was then, which the policy holds in ModelSource, or train again.");
         }
     }

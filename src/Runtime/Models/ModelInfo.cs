@@ -13,6 +13,9 @@ public sealed class ModelInfo
     /// <summary>The text of the model, with included files written in place.</summary>
     public required string Source { get; init; }
 
+    /// <summary>A hash of each part of the model, by which a stored policy or run tells what has changed.</summary>
+    public IReadOnlyDictionary<string, string> Fingerprints { get; init; } = new Dictionary<string, string>();
+
     /// <summary>The derived formulas as plain text. Of a large family, only the first members are written out.</summary>
     public string Derivation { get; init; } = "";
 

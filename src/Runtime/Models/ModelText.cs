@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace SafeFbsde;
 
-/// <summary>Tells whether two texts are the same model.</summary>
+/// <summary>Tells whether two texts are the same model, without a compiler. <see cref="ModelChanges"/> sees through more.</summary>
 internal static partial class ModelText
 {
     /// <summary>Comments, spacing and the <c>train</c> and <c>plot</c> statements do not change what a policy was trained for.</summary>

@@ -91,7 +91,7 @@ public class ControllerTests
     [Fact]
     public void AnotherModelOrOtherParametersAreRefused()
     {
-        Assert.Contains("equations differ", Assert.Throws<ModelException>(() => new Controller(Trained.Policy, new CarObstaclesKeep())).Message, StringComparison.Ordinal);
+        Assert.Contains("keep '", Assert.Throws<ModelException>(() => new Controller(Trained.Policy, new CarObstaclesKeep())).Message, StringComparison.Ordinal);
         var wider = new CarObstacles { Radius = 0.4 };
         Assert.Contains("radius = 0.3", Assert.Throws<ModelException>(() => new Controller(Trained.Policy, wider)).Message, StringComparison.Ordinal);
         Assert.Equal(0.02, new Controller(Trained.Policy, wider, allowOtherParameters: true).StepSize);

@@ -44,6 +44,9 @@ internal static class InfoEmitter
         }
 
         code.List("RestrictedTerms =", Restricted(restricted, model.File), ",");
+        code.List(
+            "Fingerprints = new global::System.Collections.Generic.Dictionary<string, string>",
+            Fingerprints.Of(derivation).Select(part => $"[{Quote(part.Part)}] = {Quote(part.Hash)}"), ",", "{}");
         code.List("Source = string.Join('\\n', (string[])", Lines(derivation.Source), "),");
         code.List("Derivation = string.Join('\\n', (string[])", Lines(formulas), "),");
         code.Close("};").Close();

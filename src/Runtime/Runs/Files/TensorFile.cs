@@ -55,6 +55,8 @@ internal sealed class TensorFile
 
     public static string TypeName<T>() => typeof(T) == typeof(double) ? "F64" : typeof(T) == typeof(float) ? "F32" : throw new NotSupportedException();
 
+    public bool HasText(string name) => _texts.ContainsKey(name);
+
     public string Text(string name) => _texts.TryGetValue(name, out string? text) ? text : throw Fault($"is corrupt: it has no entry '{name}'");
 
     /// <summary>Reads a text entry that holds JSON.</summary>

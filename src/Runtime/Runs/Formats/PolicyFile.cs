@@ -15,7 +15,7 @@ internal static class PolicyFile
     public static byte[] Write(Policy policy)
     {
         var file = new TensorWriter(FileKind.Policy);
-        new StoredModel(policy.ModelName, policy.ModelSource, policy.Parameters).Write(file);
+        new StoredModel(policy.ModelName, policy.ModelSource, policy.Parameters, policy.Fingerprints).Write(file);
         file.Text("unsafe", policy.Unsafe ? "true" : "false");
         file.Text("network", policy.Network.Name);
         file.Text("hidden", policy.Network.Hidden.ToString(CultureInfo.InvariantCulture));
@@ -53,6 +53,7 @@ internal static class PolicyFile
         {
             ModelName = model.Name,
             ModelSource = model.Source,
+            Fingerprints = model.Fingerprints,
             Parameters = model.Parameters,
             Unsafe = file.Value("unsafe", json => json.GetBoolean()),
             Network = network,

@@ -1,37 +1,53 @@
 using System.Globalization;
+using System.Text.Json;
 
 namespace SafeFbsde.Runs;
 
 /// <summary>The model and parameter values that a policy or checkpoint belongs to.</summary>
-internal sealed record StoredModel(string Name, string Source, IReadOnlyDictionary<string, double> Parameters)
+internal sealed record StoredModel(
+    string Name, string Source, IReadOnlyDictionary<string, double> Parameters, IReadOnlyDictionary<string, string> Fingerprints)
 {
+    private const string FingerprintsEntry = "modelFingerprints";
+
     public static StoredModel Of(SdeSystem system) => new(
         system.Info.Name,
         system.Info.Source,
-        new OrderedDictionary<string, double>(system.Info.Parameters.Select((name, i) => KeyValuePair.Create(name, system.ParameterValues[i]))));
+        new OrderedDictionary<string, double>(system.Info.Parameters.Select((name, i) => KeyValuePair.Create(name, system.ParameterValues[i]))),
+        system.Info.Fingerprints);
 
-    public static StoredModel Read(TensorFile file) => new(file.Text("modelName"), file.Text("modelSource"), file.Value("parameters", Json.Reals));
+    public static StoredModel Read(TensorFile file) => new(
+        file.Text("modelName"), file.Text("modelSource"), file.Value("parameters", Json.Reals),
+        file.HasText(FingerprintsEntry) ? file.Value(FingerprintsEntry, Texts) : []);
 
     public void Write(TensorWriter file)
     {
         file.Text("modelName", Name);
         file.Text("modelSource", Source);
         file.Text("parameters", Json.Object(json => json.WriteReals(Parameters)));
+        if (Fingerprints.Count > 0)
+        {
+            file.Text(FingerprintsEntry, Json.Object(json => Fingerprints.ToList().ForEach(part => json.WriteString(part.Key, part.Value))));
+        }
     }
 
-    /// <summary>A run goes on only with the equations and values that it began with.</summary>
-    public void RequireSame(SdeSystem system, string folder)
+    /// <summary>A run goes on only with the model that it began with. Its watches count too, since the checkpoint holds their audit.</summary>
+    public void RequireSameModel(ModelInfo model, string folder)
     {
-        if (!ModelText.Same(Source, system.Info.Source))
+        if (ModelChanges.Describe(Source, Fingerprints, model, withAudit: true) is { } changes)
         {
             throw new ModelException(
-                $"The model has changed: the equations of {system.Info.Name} differ from those that the run in '{folder}' began with. " +
+                $"The model has changed: {model.Name} differs from what the run in '{folder}' began with in {changes}. " +
                 $"Resume with the text in '{Path.Join(folder, RunFiles.Model)}', or train the new model in another folder.");
         }
+    }
 
+    /// <summary>The same, and its parameter values too.</summary>
+    public void RequireSame(SdeSystem system, string folder)
+    {
+        RequireSameModel(system.Info, folder);
         string[] changed =
         [
-            .. Parameters.Where(stored => system[stored.Key] != stored.Value).Select(stored =>
+            .. ModelChanges.Kept(Parameters, system.Info).Where(stored => system[stored.Key] != stored.Value).Select(stored =>
                 string.Create(CultureInfo.InvariantCulture, $"{stored.Key} was {stored.Value} and is now {system[stored.Key]}")),
         ];
         if (changed.Length > 0)
@@ -41,4 +57,7 @@ internal sealed record StoredModel(string Name, string Source, IReadOnlyDictiona
                 "Resume with the values that it began with, or train the new ones in another folder.");
         }
     }
+
+    private static OrderedDictionary<string, string> Texts(JsonElement json) =>
+        new(json.EnumerateObject().Select(member => KeyValuePair.Create(member.Name, member.Value.GetString() ?? throw new FormatException())));
 }
