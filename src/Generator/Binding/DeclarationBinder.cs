@@ -110,6 +110,18 @@ internal static class DeclarationBinder
             : binder.Evaluator.Evaluate(
                 new Item(node, control.Scope), Uses.Parameter, "A control's limit", "Use numbers, constants and parameters.");
 
+        // 'inf' is read only with the sign that leaves its side open.
+        foreach ((Node node, bool isLower) in new[] { (lowerNode, true), (upperNode, false) })
+        {
+            if (((node as NegateNode)?.Operand ?? node) is NameNode { Name: var name } && name.ToUpperInvariant() is "INF" or "INFINITY" &&
+                binder.Evaluator.Symbols.Find(name) is null && (name != "inf" || (node is NegateNode) != isLower))
+            {
+                throw new FaultException(
+                    Rule.UnknownName, node.Place,
+                    $"For no {(isLower ? "lower limit, write '-inf'" : "upper limit, write 'inf'")} in place of '{node.Place.Text}'.");
+            }
+        }
+
         (Expr? lower, Expr? upper) = (Bound(lowerNode, (lowerNode as NegateNode)?.Operand), Bound(upperNode, upperNode));
         if (lower is not null && upper is not null)
         {

@@ -188,6 +188,14 @@ internal sealed class Evaluator
                 Rule.Shape, call.Place, $"'{call.Name}' is not a function. Leave out '(t)': a name stands for its present value.");
         }
 
+        if (value is { Rank: 0, Keyword: "state" or "control" or "noise" or "let" } &&
+            call.Arguments is [ChainNode { Operands: [NameNode { Name: "t" }, ..], Signs: [{ Text: "-" or "+" }, ..] }])
+        {
+            throw new FaultException(
+                Rule.Shape, call.Place,
+                $"'{call.Name}' can be read only at the present time. {Recipes.Lag(call.Name)} If a product is meant, add the '*'.");
+        }
+
         throw value is { Rank: > 0 }
             ? new FaultException(Rule.Shape, call.Place, $"'{call.Name}' is a family, not a function. Index it with brackets: {call.Name}[1].")
             : new FaultException(

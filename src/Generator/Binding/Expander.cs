@@ -12,11 +12,14 @@ internal sealed class Expander(Evaluator evaluator)
     {
         string text = place.File.Text.Substring(place.Start, place.Length);
         Match comma = Regex.Match(text, @"(?<![\w.,])[0-9]+,[0-9]+(?![0-9.]|,[0-9])");
-        return comma.Success
-            ? new FaultException(
-                Rule.DecimalComma, new Place(place.File, place.Start + comma.Index, comma.Length),
-                $"{message} If '{comma.Value}' has a decimal comma, write '{comma.Value.Replace(',', '.')}'.")
-            : new FaultException(Rule.Shape, place, message);
+        if (!comma.Success)
+        {
+            return new FaultException(Rule.Shape, place, message);
+        }
+
+        var number = new Place(place.File, place.Start + comma.Index, comma.Length);
+        string advice = Slips.Thousands(number) ?? $"If '{comma.Value}' has a decimal comma, write '{comma.Value.Replace(',', '.')}'.";
+        return new FaultException(Rule.DecimalComma, number, $"{message} {advice}");
     }
 
     /// <summary>A scope for each turn of the loops; just the outer one when there are none.</summary>

@@ -8,7 +8,7 @@ internal sealed class ExpressionParser(TokenReader reader)
 {
     private static readonly string[][] Levels = [["<", "<=", ">", ">=", "==", "!="], ["+", "-"], ["*", "/"]];
 
-    private int _depth;
+    private int _depth, _lists;
 
     public Node Expression() => Chain(0);
 
@@ -17,6 +17,11 @@ internal sealed class ExpressionParser(TokenReader reader)
     {
         Token name = reader.ExpectName(what);
         List<Node> indices = reader.Next.Is("[") ? Bracketed() : [];
+        if (indices.Count > 0 && reader.Next.Is("[") && !reader.Next.StartsLine)
+        {
+            throw new FaultException(Rule.Syntax, reader.Next.Place, Slips.TwoIndices);
+        }
+
         Place place = name.Place.To(reader.Last.Place);
         return indices.Count <= Limits.Indices
             ? new NameNode(place, name.Text, indices)
@@ -33,6 +38,11 @@ internal sealed class ExpressionParser(TokenReader reader)
             Token name = reader.ExpectName("a name, as in 'for i in 1..n'");
             reader.Expect("in", "for i in 1..n");
             Node from = Chain(1);
+            if (from is CallNode { Name: "range" } && !reader.Next.Is(".."))
+            {
+                throw new FaultException(Rule.Syntax, from.Place, $"There is no 'range'. {Recipes.Range}");
+            }
+
             reader.Expect("..", "for i in 1..n");
             loops.Add(new Loop(name, from, Chain(1)));
             if (loops.Count > Limits.Nesting)
@@ -128,6 +138,7 @@ internal sealed class ExpressionParser(TokenReader reader)
     private List<Node> Bracketed(int? fewest = null)
     {
         Token opener = reader.Take();
+        _lists++;
         List<Node> items = [];
         (Token Whole, Token Fraction)? doubtful = null;
         while (!reader.Next.Is(")") && !reader.Next.Is("]") && reader.Next.Kind != TokenKind.End)
@@ -148,12 +159,18 @@ internal sealed class ExpressionParser(TokenReader reader)
         }
 
         reader.Close(opener);
+        _lists--;
         return items;
     }
 
     private void RefuseJuxtaposition(Token first, (Token, Token) before)
     {
         Token next = reader.Next;
+        if (reader.Keyword is "watch" or "keep" && _lists == 0 && next.Text is "and" or "or" or "&" or "|")
+        {
+            throw StatementSlips.Joined(next);
+        }
+
         bool isName = next is { Kind: TokenKind.Name, Text: not ("for" or "with" or "step" or "in") };
         if ((isName || next.Kind == TokenKind.Number || next.Is("(")) && !next.StartsLine)
         {

@@ -8,6 +8,12 @@ namespace SafeFbsde.Generator.Syntax;
 /// <summary>Recognises habits from paper, MATLAB and Python, so that a message can say how the same thing is written here.</summary>
 internal static class Slips
 {
+    public const string MatrixProduct = "There is no matrix product: write row i of it as sum(A[i, j]*x[j] for j in 1..n).";
+
+    public const string Choice = "Write a choice as if(a < b, x, y), with no 'then' or 'else'.";
+
+    public const string TwoIndices = "A member's indices go in one pair of brackets, as in A[i, j].";
+
     public static FaultException Stray(Token last, Token token, Token next)
     {
         char c = token.Text[0];
@@ -33,6 +39,7 @@ internal static class Slips
             '{' or '}' => "Group with ( ) and write lists with [ ].",
             '|' => "Write an absolute value as abs(x), and join two tests as if(a < b, x, if(c < d, x, y)).",
             '&' => "Join two tests as if(0 < x < 1, ...), or put one 'if' inside another.",
+            '@' => MatrixProduct,
             '√' => "Write sqrt(x).",
             '∞' => "Write inf, as in 'control u in [0, inf]'.",
             '°' => "Angles are in radians: write 30*pi/180.",
@@ -53,11 +60,25 @@ internal static class Slips
         string remedy = written.Contains('.')
             ? "Write it with one decimal point, and nothing between the thousands."
             : $"Write it with a point: '{written.Replace(',', '.')}'.";
-        string message = orTwoValues
-            ? $"'{written}' may have a decimal comma. {remedy} If it is two values, put a space after the comma."
-            : $"'{written}' has a decimal comma. {remedy}";
-        return new FaultException(Rule.DecimalComma, whole.Place.To(fraction.Place), message);
+        string message = Thousands(whole.Place) ?? $"'{written}' {(orTwoValues ? "may have" : "has")} a decimal comma. {remedy}";
+        return new FaultException(
+            Rule.DecimalComma, whole.Place.To(fraction.Place),
+            message + (orTwoValues ? " If it is two values, put a space after the comma." : ""));
     }
+
+    /// <summary>Advice on the number that starts here, if its commas may stand between thousands; otherwise null.</summary>
+    public static string? Thousands(Place start)
+    {
+        Match number = new Regex(@"\G[1-9][0-9]{0,2}(,[0-9]{3}){1,20}(\.[0-9]{1,20})?(?![0-9])").Match(start.File.Text, start.Start);
+        (string written, string plain) = (number.Value, number.Value.Replace(",", ""));
+        return !number.Success ? null
+            : number.Groups[1].Captures.Count > 1 || number.Groups[2].Success
+                ? $"A number has nothing between its thousands. Write '{plain}' for '{written}'."
+            : $"'{written}' is ambiguous. Write '{plain}' if the comma marks thousands, or '{written.Replace(',', '.')}' if it is a " +
+              "decimal comma.";
+    }
+
+    public static bool IsDegrees(string name) => name.ToUpperInvariant() is "DEG" or "DEGS" or "DEGREE" or "DEGREES";
 
     /// <summary>Two operands with no sign between them.</summary>
     /// <param name="left">The first.</param>
@@ -66,6 +87,16 @@ internal static class Slips
     public static FaultException Juxtaposed(Place left, (Token Far, Token Near) before, Token next)
     {
         FaultException Other(string message) => new(Rule.Syntax, next.Place, message);
+        if (left.Text == "if" || next.Text is "then" or "else")
+        {
+            return Other(Choice);
+        }
+
+        if (IsDegrees(next.Text))
+        {
+            return Other($"There are no units, and angles are in radians. Write '{left.Text}*pi/180'.");
+        }
+
         if (next.Text is "and" or "or" or "if")
         {
             return Other($"There is no '{next.Text}' between values. Write if(0 < x < 1, a, b), or put one 'if' inside another.");
@@ -91,7 +122,7 @@ internal static class Slips
         return new FaultException(
             Rule.MissingStar, next.Place,
             $"A '*' is missing between '{left.Text}' and '{right}': there is no implicit multiplication. Write '{left.Text}*{right}'" +
-            (mayBeUnit ? ", or put a unit in a comment after '#'." : ", or in a list add a comma."));
+            (mayBeUnit ? ", or if it is a unit, convert the number to the model's units and leave the unit out." : ", or in a list add a comma."));
     }
 
     /// <summary>Advice on a token that does not fit where it is, or null.</summary>

@@ -17,11 +17,22 @@ internal static class StatementSlips
         ("control", "-" or "<" or "<=" or ">" or ">=") => "Give its limits as in 'control u in [-1, 1]', or 'control u in [0, inf]'.",
         ("noise", "=" or "~") => "Each noise is standard white noise. Scale it where it is used: \"x' = u + 0.1*w\".",
         ("start", "in") => "For a random start, write 'start x ~ uniform(0, 1)'.",
+        ("watch" or "keep" or "barrier" or "cost", "'") =>
+            $"A {keyword} cannot read a rate. To {(keyword == "cost" ? "charge for" : "limit")} a control's rate, make the control a state " +
+            $"and control its rate: 'state {RateName(last)}', 'control rate in [-1, 1]' and \"{RateName(last)}' = rate\". " +
+            "For a state's rate, write out the right side of its equation.",
         ("watch" or "keep", "in") => "Write a range as '-1 <= x <= 1'.",
         ("watch" or "keep" or "barrier", ",") => "Give each limit its own statement, and put settings after 'with'.",
         ("state" or "control" or "noise", _) when next.Kind == TokenKind.Name && last.Kind == TokenKind.Name => "Put a comma between names.",
         _ => null,
     };
+
+    /// <summary>Two inequalities of one limit, with a word or sign such as 'and' between them.</summary>
+    public static FaultException Joined(Token joint) => new(
+        Rule.Syntax, joint.Place,
+        joint.Text is "or" or "|"
+            ? "A limit has no 'or'. Write one inequality, such as 'x^2 >= 1' to stay outside -1 < x < 1."
+            : "A limit has no 'and'. Write two sides as '-1 <= x <= 1', and give any other limit a statement of its own.");
 
     public static FaultException NoStatement(List<Token> tokens)
     {
@@ -39,6 +50,8 @@ internal static class StatementSlips
             : first.Kind != TokenKind.Name || first.Is("with")
                 ? $"A statement cannot start with '{word}'. " +
                   "To continue a statement, end the line before with an operator or a comma, or leave a bracket open."
+            : first.Text is "if" or "then" or "else" ? $"A statement cannot start with '{word}'. {Slips.Choice}"
+            : next.Is("[") && tokens.SkipWhile(token => !token.Is("]")).ElementAtOrDefault(1).Is("[") ? Slips.TwoIndices
             : next.Is("/") && RateOf(word) is { } state ? $"A rate is written with a prime. Write \"{state}' = ...\"."
             : tokens is [_, { Text: "(" }, { Text: "0" }, { Text: ")" }, ..] ? $"A first value is written 'start {word} = ...'."
             : tokens.TakeWhile(token => !token.Is("=")).Any(token => token.Is("'"))
@@ -52,12 +65,16 @@ internal static class StatementSlips
         string word = tokens[0].Place.Text;
         string? state = RateOf(word);
         bool isMatrix = tokens is [_, _, { Text: "[" or "diag" }, ..];
+        bool isName = tokens is [_, _, { Kind: TokenKind.Name }];
         string remedy = word.ToUpperInvariant() switch
         {
             "HORIZON" => Horizon,
             "F" when isMatrix => "Did you mean 'f'?",
             "G" when isMatrix => "Did you mean 'G'?",
             "SIGMA" or "Σ" when isMatrix => "Did you mean 'Sigma'?",
+            "F" or "G" or "SIGMA" or "Σ" when isName =>
+                $"If it is the matrix, write '{word.ToUpperInvariant() switch { "F" => "f", "G" => "G", _ => "Sigma" }} = " +
+                $"{tokens[2].Place.Text}'. To name an expression, write 'let {word} = ...'.",
             _ when state is not null && tokens.Exists(token => token.Is("dt")) =>
                 $"Write \"{state}' = drift + sigma*w\", with no dt, and with a declared noise w in place of dW.",
             _ => $"Write 'let {word} = ...' to name an expression, 'param {word} = ...' for a value, " +
@@ -75,6 +92,8 @@ internal static class StatementSlips
             Rule.Shape, name.Place,
             $"'{name.Name}' is given a list, but has no size. Write '{keyword} {name.Name}[{sizes}] = ...', or group with ( ), not [ ].");
     }
+
+    private static string RateName(Token beforePrime) => beforePrime.Kind == TokenKind.Name ? beforePrime.Text : "u";
 
     private static string? Synonym(string word) => word.ToUpperInvariant() switch
     {
