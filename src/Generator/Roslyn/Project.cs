@@ -1,3 +1,4 @@
+using System.Text;
 using Microsoft.CodeAnalysis.Diagnostics;
 using SafeFbsde.Generator.Emit.CSharp;
 using SafeFbsde.Generator.Syntax;
@@ -10,7 +11,8 @@ internal sealed record Project(string RootNamespace, string Folder)
     public static Project From(AnalyzerConfigOptions options)
     {
         string Property(string name) => options.TryGetValue("build_property." + name, out string? value) ? value : "";
-        return new Project(Property("RootNamespace"), SourceFile.Normalise(Property("ProjectDir")));
+        string folder = Decode(Property("SafeFbsdeProjectDirBase64")) ?? Property("ProjectDir");
+        return new Project(Property("RootNamespace"), SourceFile.Normalise(folder));
     }
 
     /// <summary>A file's class takes its name, and its namespace follows its folder as a C# file's would.</summary>
@@ -27,6 +29,19 @@ internal sealed record Project(string RootNamespace, string Folder)
 
         // A class of either name would hide a namespace from the user's own code.
         return new ClassName(space, name is "System" or "SafeFbsde" ? name + "Model" : name);
+    }
+
+    /// <summary>SafeFbsde.props encodes the folder, since Roslyn cuts a property at '#' or ';'.</summary>
+    private static string? Decode(string base64)
+    {
+        try
+        {
+            return base64 == "" ? null : Encoding.UTF8.GetString(Convert.FromBase64String(base64));
+        }
+        catch (FormatException)
+        {
+            return null;
+        }
     }
 
     /// <summary>The templates turn "my-app" into the namespace my_app.</summary>
