@@ -1,3 +1,5 @@
+using SafeFbsde.CompilerServices;
+
 namespace SafeFbsde;
 
 /// <summary>What the compiler knows of a model, whatever the values of its parameters. Generated code fills it in.</summary>
@@ -10,6 +12,9 @@ public sealed class ModelInfo
 
     /// <summary>The text of the model, with included files written in place.</summary>
     public required string Source { get; init; }
+
+    /// <summary>A hash of each part of the model, by which a stored policy or run tells what has changed.</summary>
+    public IReadOnlyDictionary<string, string> Fingerprints { get; init; } = new Dictionary<string, string>();
 
     /// <summary>The derived formulas as plain text. Of a large family, only the first members are written out.</summary>
     public string Derivation { get; init; } = "";
@@ -43,6 +48,9 @@ public sealed class ModelInfo
 
     /// <summary>What the parameter values must meet, in words. <see cref="ScalarTerms.Requirements"/> evaluates them.</summary>
     public IReadOnlyList<string> Requirements { get; init; } = [];
+
+    /// <summary>The terms that are not finite everywhere. <see cref="ScalarTerms.Restricted"/> evaluates them.</summary>
+    public IReadOnlyList<RestrictedTerm> RestrictedTerms { get; init; } = [];
 
     /// <summary>Whether a row of C u &lt;= d depends on the time t.</summary>
     public bool ConstraintsReadTime { get; init; }
