@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.InteropServices;
 using SafeFbsde.Mpi;
+using SafeFbsde.Network;
 
 namespace SafeFbsde;
 
@@ -52,7 +53,7 @@ public sealed class MpiCluster : Cluster, IDisposable
         try
         {
             Launcher.RequireOneJob(cluster.Size, Environment.GetEnvironmentVariable);
-            cluster.Meet(new Call(Purpose.Join, Vector<float>.Count));
+            cluster.Meet(new Call(Purpose.Join, Vector<float>.Count, Kernels.Width));
             return cluster;
         }
         catch
@@ -139,11 +140,19 @@ public sealed class MpiCluster : Cluster, IDisposable
     private string DescribeMismatch(int other) => Array.FindIndex(_calls, call => call.Purpose == Purpose.Leave) switch
     {
         >= 0 and int gone => $"Rank {gone} stopped while rank {Rank} was still working. See its message; a stored run resumes from its checkpoint.",
-        _ when _calls[Rank].Purpose == Purpose.Join =>
-            $"Rank {Rank} has vectors of {_calls[Rank].Length} floats and rank {other} of {_calls[other].Length}, so they would split the " +
-            "trajectories differently. Use machines of one kind, or set DOTNET_MaxVectorTBitWidth=128 on all.",
+        _ when _calls[Rank].Purpose == Purpose.Join => DescribeWidths(_calls[Rank], _calls[other], other),
         _ => $"Ranks {Rank} and {other} are not doing the same work. Give every rank the same program, model and options.",
     };
 
-    private readonly record struct Call(Purpose Purpose, int Length);
+    /// <summary>One width cuts the batch and the other pads the gradient. .NET has a setting for each, and neither caps both.</summary>
+    private string DescribeWidths(Call mine, Call theirs, int other)
+    {
+        int bits = 32 * _calls.Min(call => call.Length);
+        return $"Rank {Rank} has vectors of {mine.Length} floats ({mine.NetworkWidth} in the network) and rank {other} of " +
+            $"{theirs.Length} ({theirs.NetworkWidth}), so they cannot add up their work. Use machines of one kind, or set " +
+            $"DOTNET_MaxVectorTBitWidth={bits} and DOTNET_PreferredVectorBitWidth={bits} on all.";
+    }
+
+    /// <summary>On joining, the length is that of a vector of trajectories.</summary>
+    private readonly record struct Call(Purpose Purpose, int Length, int NetworkWidth = 0);
 }

@@ -33,22 +33,28 @@ internal sealed unsafe class Mpich
     public static Mpich Load(string? chosen)
     {
         string[] names = string.IsNullOrEmpty(chosen) ? UsualNames : [chosen];
+        List<string> errors = [];
+        Ucx.LeaveSignalsAlone();
         foreach (string name in names)
         {
-            if (NativeLibrary.TryLoad(name, out nint library))
+            if (!NativeLoader.TryLoad(name, out nint library, out string error))
             {
-                // Open MPI's handles are pointers, so our integers would crash it.
-                return NativeLibrary.TryGetExport(library, "MPI_Init_thread", out _) && !NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out _)
-                    ? new Mpich(library)
-                    : throw new MpiException(
-                        $"'{name}' is not MPICH or a library with its binary interface; Open MPI's differs. " +
-                        $"Install MPICH, and set {LibraryVariable} to its libmpich.so.12 or libmpi.so.12.");
+                errors.Add(error);
+                continue;
             }
+
+            // Open MPI's handles are pointers, so our integers would crash it.
+            bool isMpich = NativeLibrary.TryGetExport(library, "MPI_Init_thread", out _)
+                && !NativeLibrary.TryGetExport(library, "ompi_mpi_comm_world", out _);
+            return isMpich ? new Mpich(library) : throw new MpiException(
+                $"'{name}' is not MPICH or a library with its binary interface; Open MPI's differs. " +
+                $"Install MPICH, and set {LibraryVariable} to its libmpich.so.12 or libmpi.so.12.");
         }
 
         throw new MpiException(
             $"MPICH's library could not be loaded (tried {string.Join(", ", names)}). Install it (apt install mpich) or load your " +
-            $"cluster's MPICH module, or set {LibraryVariable} to the library's path. Without --mpi, nothing needs it.");
+            $"cluster's MPICH module, or set {LibraryVariable} to the library's path. Without --mpi, nothing needs it. " +
+            $"The loader said: {string.Join("; ", errors)}");
     }
 
     public (int Rank, int Size) Initialize()

@@ -1,7 +1,11 @@
+using System.Runtime.Intrinsics.X86;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+
 namespace SafeFbsde.Runs.Tests;
 
 /// <summary>Real MPICH jobs of <see cref="Worker"/>.</summary>
-public class MpiTests : Scratch
+public partial class MpiTests : Scratch
 {
     [MpiFact]
     public void ThreeRanksGiveWhatOneProcessDoes()
@@ -66,6 +70,42 @@ public class MpiTests : Scratch
         {
             ending.Succeeded();
         }
+    }
+
+    [MpiFact]
+    public void Avx512AndAvx2RanksShareAJobOnceTheAdviceIsFollowed() =>
+        FollowAdviceForMixedRanks("DOTNET_EnableAVX512", Avx512F.IsSupported);
+
+    [MpiFact]
+    public void WideAnd128BitRanksShareAJobOnceTheAdviceIsFollowed() =>
+        FollowAdviceForMixedRanks("DOTNET_EnableAVX2", Avx2.IsSupported);
+
+    [MpiFact]
+    public void HardwareExceptionsCanStillBeCaught() => Child.Run([.. Child.Worker, "--faults"]).Succeeded();
+
+    [GeneratedRegex(@"(DOTNET_\w+)=(\d+)")]
+    private static partial Regex Setting();
+
+    private void FollowAdviceForMixedRanks(string instructions, bool isPresent)
+    {
+        string[] worker = [.. Child.Worker, Folder];
+        string[] job = [.. Child.Mpi(1), .. worker, ":", "-n", "1", "-env", instructions, "0", .. worker];
+        (string, string)[] advice = [];
+        if (isPresent)
+        {
+            // .NET leaves AVX-512 unused on some processors that have it, unless it is asked.
+            string refusal = Child.Run(job, ("DOTNET_PreferredVectorBitWidth", "512")).Output;
+            Says(refusal, "machines of one kind");
+            Assert.False(Directory.Exists(Folder));
+            advice = [.. Setting().Matches(refusal).Select(match => (match.Groups[1].Value, match.Groups[2].Value))];
+        }
+
+        Child.Run(job, advice).Succeeded();
+        Child.Run([.. Child.Worker, Beside("alone")], advice).Succeeded();
+        Assert.Equal(TestCost(Beside("alone")), TestCost(Folder), 1e-3);
+
+        static double TestCost(string folder) =>
+            (double)JsonNode.Parse(File.ReadAllText(Path.Join(folder, "summary.json")))["test"]["cost"];
     }
 
     private Child.Ending Job(int ranks, params string[] fault) => Child.Run([.. Child.Mpi(ranks), .. Child.Worker, Folder, .. fault]);

@@ -6,6 +6,7 @@ namespace SafeFbsde.Runs.Tests;
 /// <summary>
 /// A user's own MPI program, in which a rank can be made to misbehave: FOLDER [FAULT RANK].
 /// With --alone FOLDER it does <see cref="ToolRun"/>'s run, as the tool would but without seconds of compiling first.
+/// With --faults it catches hardware exceptions under MPI, and with --torch it prints why libtorch does not load.
 /// </summary>
 internal static class Worker
 {
@@ -18,6 +19,21 @@ internal static class Worker
             using var run = RunFolder.Resume(folder, new Vice { K = 0.75 }, ToolRun.Options);
             Console.WriteLine($"From iteration {run.Iteration}.");
             run.Train();
+            return 0;
+        }
+
+        if (args is ["--faults"])
+        {
+            using var cluster = MpiCluster.Start();
+            Assert.Throws<NullReferenceException>(() => args.ElementAtOrDefault(1).Length);
+            Assert.Throws<DivideByZeroException>(() => cluster.Size / cluster.Rank);
+            return 0;
+        }
+
+        if (args is ["--torch"])
+        {
+            var options = new TrainingOptions { Engine = new Torch.TorchEngine(), Iterations = 1 };
+            Console.WriteLine(Assert.Throws<DllNotFoundException>(() => Trainer.Train(new Vice(), options)).Message);
             return 0;
         }
 

@@ -8,6 +8,8 @@ public class LaunchTests : Scratch
     [InlineData(1, "OMPI_COMM_WORLD_SIZE=2", "mpiexec.mpich")]
     [InlineData(1, "SLURM_STEP_NUM_TASKS=8", "--mpi=pmi2")]
     [InlineData(1, "PMI_SIZE=2", "came with the MPICH")]
+    [InlineData(1, "PMI_SIZE=2", "Ubuntu 24.04")]
+    [InlineData(1, "PMI_SIZE=2", "Build MPICH from source")]
     [InlineData(1, "", null)]
     [InlineData(1, "OMPI_COMM_WORLD_SIZE=1", null)]
     [InlineData(1, "SLURM_NTASKS=8", null)]
@@ -28,6 +30,13 @@ public class LaunchTests : Scratch
 
     [Fact]
     public void AMissingLibraryIsNamed() => Says<MpiException>(() => Mpich.Load(Beside("libmpi.so")), Beside("libmpi.so"), "apt install mpich");
+
+    [LinuxFact]
+    public void ALibraryThatDoesNotLoadGivesTheLoadersReason()
+    {
+        File.WriteAllText(Beside("libmpi.so"), new string('x', 4096));
+        Says<MpiException>(() => Mpich.Load(Beside("libmpi.so")), "invalid ELF header");
+    }
 
     [LinuxFact]
     public void ALibraryThatIsNotMpichIsRefused() => Says<MpiException>(() => Mpich.Load("libm.so.6"), "is not MPICH");
