@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using TorchSharp;
 using static TorchSharp.torch;
 
@@ -16,6 +17,7 @@ internal static class Libtorch
             throw new ArgumentException($"Tensor code cannot work in {type}. Choose Float32 or Float64.", nameof(type));
         }
 
+        NativeFiles.LoadOwn();
         try
         {
             Touch(null);
@@ -24,7 +26,8 @@ internal static class Libtorch
         {
             throw new DllNotFoundException(
                 "Tensor code needs libtorch, which could not be loaded. Add this platform's package to the program " +
-                "(libtorch-cpu-linux-x64, libtorch-cpu-osx-arm64 or libtorch-cpu-win-x64, version 2.10.0), or use the fused engine.",
+                "(libtorch-cpu-linux-x64, libtorch-cpu-osx-arm64 or libtorch-cpu-win-x64, version 2.10.0), or use the fused engine. " +
+                $"This process runs on {RuntimeInformation.RuntimeIdentifier}.",
                 error);
         }
 
@@ -32,7 +35,7 @@ internal static class Libtorch
         {
             Touch(device);
         }
-        catch (Exception error) when (error is InvalidOperationException or NotSupportedException or System.Runtime.InteropServices.ExternalException)
+        catch (Exception error) when (error is InvalidOperationException or NotSupportedException or ExternalException)
         {
             throw new ArgumentException(
                 $"The device {device} cannot be used. It must support float64, and the program needs a libtorch package built for it.",

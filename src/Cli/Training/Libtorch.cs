@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Runtime.Loader;
+using SafeFbsde.Torch;
 
 namespace SafeFbsde.Cli.Training;
 
@@ -11,28 +12,44 @@ internal static class Libtorch
 
     private const string Variable = "SAFEFBSDE_LIBTORCH";
 
-    private static readonly (string Platform, string Prefix, string Extension) Host =
-        OperatingSystem.IsWindows() ? ("win-x64", "", ".dll")
-        : OperatingSystem.IsMacOS() ? ("osx-arm64", "lib", ".dylib")
-        : ("linux-x64", "lib", ".so");
-
     public static void Load()
     {
-        string package = $"libtorch-cpu-{Host.Platform}";
-        string cache = Environment.GetEnvironmentVariable("NUGET_PACKAGES")
-            ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".nuget", "packages");
-        string? chosen = Environment.GetEnvironmentVariable(Variable);
-        string folder = Path.GetFullPath(chosen is { Length: > 0 } ? chosen : Path.Combine(cache, package, Version, "runtimes", Host.Platform, "native"));
-        if (LoadFrom(folder, "torch_cpu") == 0 || LoadFrom(folder, "torch") == 0)
+        string system = OperatingSystem.IsWindows() ? "win" : OperatingSystem.IsMacOS() ? "osx" : "linux";
+        string platform = Platform(system, RuntimeInformation.ProcessArchitecture), package = $"libtorch-cpu-{platform}";
+        string cache = Environment.GetEnvironmentVariable("NUGET_PACKAGES") is { Length: > 0 } packages
+            ? packages
+            : Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), ".nuget", "packages");
+        string folder = Path.GetFullPath(Environment.GetEnvironmentVariable(Variable) is { Length: > 0 } chosen
+            ? chosen
+            : Path.Combine(cache, package, Version, "runtimes", platform, "native"));
+        if (!File.Exists(NativeFiles.PathOf(folder, "torch_cpu")))
         {
             throw new InputException(
-                $"--engine torch needs libtorch {Version}, and none loads from {folder}. Get it with " +
+                $"--engine torch needs libtorch {Version}, and there is none in {folder}. Get it with " +
                 $"'dotnet package download {package}@{Version} --output {cache}', or set {Variable} to the folder of its libraries.");
         }
 
-        AssemblyLoadContext.Default.ResolvingUnmanagedDll += (_, name) => LoadFrom(folder, name);
+        try
+        {
+            NativeFiles.Load(folder);
+        }
+        catch (DllNotFoundException error)
+        {
+            throw new InputException(
+                $"--engine torch cannot start with the libtorch in {folder}, which must be {Version} for {platform}. " +
+                $"The fused engine needs none. {error.Message}");
+        }
+
+        AssemblyLoadContext.Default.ResolvingUnmanagedDll +=
+            (_, name) => NativeLibrary.TryLoad(NativeFiles.PathOf(folder, name), out nint handle) ? handle : 0;
     }
 
-    private static nint LoadFrom(string folder, string name) =>
-        NativeLibrary.TryLoad(Path.Combine(folder, Host.Prefix + name + Host.Extension), out nint handle) ? handle : 0;
+    /// <summary>The runtime identifier, if TorchSharp has a shim for it.</summary>
+    public static string Platform(string system, Architecture processor)
+    {
+        string platform = $"{system}-{processor.ToString().ToLowerInvariant()}";
+        string[] known = ["linux-x64", "osx-arm64", "win-x64", "win-arm64"];
+        return known.Contains(platform) ? platform : throw new InputException(
+            $"--engine torch does not run on {platform}: TorchSharp is built for {string.Join(", ", known)}. Use --engine fused.");
+    }
 }
