@@ -7,7 +7,7 @@ namespace SafeFbsde;
 /// The generator derives one class from this for each model.
 /// </summary>
 /// <remarks>The methods that return arrays are for convenience. In a loop, use <see cref="CreateScalarTerms"/>.</remarks>
-public abstract class SdeSystem
+public abstract partial class SdeSystem
 {
     private double[] _values;
 

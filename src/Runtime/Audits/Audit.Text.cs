@@ -1,0 +1,22 @@
+using static System.FormattableString;
+
+namespace SafeFbsde;
+
+public sealed partial class Audit
+{
+    /// <summary>The violations and the cost in one line, for a person to read.</summary>
+    public override string ToString()
+    {
+        string[] parts =
+        [
+            Limits.Count > 0
+                ? Invariant($"{LimitViolations} of {Trajectories} trajectories broke a limit")
+                : Invariant($"{Trajectories} trajectories, no limits to check"),
+            BarrierViolations > 0 ? Invariant($"h went negative in {BarrierViolations}") : "",
+            NonFinite > 0 ? Invariant($"{NonFinite} stopped being finite") : "",
+            InfeasibleSteps > 0 ? Invariant($"the QP was infeasible at {InfeasibleSteps} step{(InfeasibleSteps == 1 ? "" : "s")}") : "",
+            double.IsFinite(Cost) ? $"cost {Words.Number(Cost)}{(CostStdError > 0 ? Invariant($" +/- {CostStdError:G2}") : "")}" : "",
+        ];
+        return string.Join("; ", parts.Where(part => part != ""));
+    }
+}
