@@ -143,7 +143,7 @@ internal static class Verdicts
     public static string When(ConflictAudit conflict) => When(conflict.FirstTime, conflict.LastTime);
 
     private static string When(double first, double last) =>
-        first == last ? $"at t = {Number(first)} s" : $"from t = {Number(first)} to {Number(last)} s";
+        first == last ? $"at t = {Number(first)}" : $"from t = {Number(first)} to {Number(last)}";
 
     private static IEnumerable<string> Risks(TrainingResult result) => result.System.Info.Keeps.Select(keep => Risk(result, keep));
 

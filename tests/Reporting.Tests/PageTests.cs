@@ -71,7 +71,7 @@ public class PageTests
         string[] rows = [.. page.Section("Conflicts").QuerySelectorAll("tr").Skip(1).Select(row => row.TextContent)];
 
         Assert.Equal(4, rows.Length);
-        Assert.All(rows, row => Assert.Matches(@"(?s)^(floor|ceiling).*from t = 0\.50?4? to 1\.996 s", row));
+        Assert.All(rows, row => Assert.Matches(@"(?s)^(floor|ceiling).*from t = 0\.50?4? to 1\.996(?! s)", row));
         Assert.Contains("in this run it did not", page.QuerySelector(".verdict.broken").TextContent);
         Assert.Contains("301 of the 501 times", page.Section("States").TextContent);
         Assert.Null(Trained.Page<Bare>().Section("Conflicts"));

@@ -97,7 +97,7 @@ internal sealed partial record CLibrary(string Prefix, string Header, string Sou
         List<string> lines = [$"STATES {info.States.Count}", $"CONTROLS {info.Controls.Count}"];
         if (info.Steps > 0)
         {
-            lines.AddRange($"STEP_SIZE {CText.Literal(info.StepSize)} /* Seconds. */", $"HORIZON_STEPS {info.Steps}");
+            lines.AddRange($"STEP_SIZE {CText.Literal(info.StepSize)} /* In the model's unit of time. */", $"HORIZON_STEPS {info.Steps}");
         }
 
         if (policy is not null)

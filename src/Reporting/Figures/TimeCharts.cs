@@ -5,7 +5,7 @@ namespace SafeFbsde.Reporting.Figures;
 /// <summary>States and controls over time.</summary>
 internal static class TimeCharts
 {
-    public const string TimeLabel = "t (s)";
+    public const string TimeLabel = "t";
 
     private const int MostOverlaid = 32;
 

@@ -44,7 +44,7 @@ internal static class Tables
         [
             Paragraph("At these steps no control met every constraint, so the control of least violation was used, within the control limits. " +
                 "To remove a conflict, relax one of its parties, or lower a keep's rate so that it acts earlier."),
-            Table(["Took part", "In", "Steps", "When", $"0 to {Number(run.Horizon.High)} s"], rows, 2 * Closest),
+            Table(["Took part", "In", "Steps", "When", $"t = 0 to {Number(run.Horizon.High)}"], rows, 2 * Closest),
         ];
     }
 
@@ -53,7 +53,8 @@ internal static class Tables
         ModelInfo info = result.System.Info;
         yield return Paragraph(
             $"{Count(result.Iterations, "iteration")} of {Count(result.Batch, "trajectory", "trajectories")}, each of " +
-            $"{Count(info.Steps, "step")} of {Number(info.StepSize)} s. The {result.Engine} engine took {Number(result.MillisecondsPerIteration, 3)} ms " +
+            $"{Count(info.Steps, "step")} of {Number(info.StepSize)}. The {result.Engine} engine took " +
+            $"{Number(result.MillisecondsPerIteration, 3)} ms " +
             $"an iteration (the median). Trained on {Verdicts.Objective(result)} with seed {Whole(result.Seed)}, " +
             $"rate {Number(result.Settings.LearningRate)} and {Network(result)}." +
             (result.Validation is null ? "" : " The counts for training include the trajectories of validation and of any trial runs."));

@@ -5,7 +5,7 @@ namespace SafeFbsde;
 
 /// <summary>
 /// Runs a trained policy on one plant, a step at a time, with no allocation and no native code. The policy counts its
-/// steps: call <see cref="Step"/> once every <see cref="StepSize"/> seconds, and <see cref="Reset"/> to start another.
+/// steps: call <see cref="Step"/> once every <see cref="StepSize"/>, and <see cref="Reset"/> to start another.
 /// Each thread needs its own.
 /// </summary>
 /// <remarks>
@@ -55,7 +55,7 @@ public sealed class Controller
         Reset();
     }
 
-    /// <summary>The seconds between steps that the policy was trained for.</summary>
+    /// <summary>The time between steps that the policy was trained for, in the model's unit.</summary>
     public double StepSize { get; }
 
     /// <summary>The number of steps since the last reset.</summary>

@@ -53,7 +53,7 @@ public sealed class ModelInfo
     /// <summary>The number of steps in the horizon, or 0 when the model has none.</summary>
     public int Steps { get; init; }
 
-    /// <summary>The step dt in seconds, or 0 when the model has no horizon.</summary>
+    /// <summary>The step dt in the model's unit of time, or 0 when the model has no horizon.</summary>
     public double StepSize { get; init; }
 
     /// <summary>The trajectories in one training iteration, unless options say otherwise.</summary>

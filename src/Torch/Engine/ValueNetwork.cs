@@ -15,7 +15,7 @@ public abstract class ValueNetwork(string name) : nn.Module(name)
     public virtual Tensor[] InitialMemory(long batch) => [];
 
     /// <summary>Gives Vx, [batch, states], and the memory for the next step.</summary>
-    /// <param name="t">The time in seconds.</param>
+    /// <param name="t">The time, in the model's unit.</param>
     /// <param name="x">The states, [batch, states].</param>
     /// <param name="memory">What the step before returned.</param>
     public abstract (Tensor ValueGradient, Tensor[] Memory) Predict(double t, Tensor x, Tensor[] memory);

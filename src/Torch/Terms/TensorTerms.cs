@@ -48,7 +48,7 @@ public abstract partial class TensorTerms : IDisposable
     /// <summary>How far inside each limit the state is, [batch, limits]; negative outside.</summary>
     public Tensor Limits(Tensor t, Tensor x) => Run(t, x, () => LimitsCore(t, x));
 
-    /// <summary>The running cost a second, [batch].</summary>
+    /// <summary>The running cost per unit of time, [batch].</summary>
     public Tensor RunningCost(Tensor t, Tensor x, Tensor u) =>
         Run(t, x, () => RunningCostCore(t, x, Checked(u, nameof(u), x, info.Controls)).squeeze(1));
 

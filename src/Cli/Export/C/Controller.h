@@ -19,7 +19,7 @@ typedef struct
 void sfb_model_reset(sfb_model_controller *controller);
 
 /*
- * Finds the control for the present state. The policy counts its steps: call this once every STEP_SIZE seconds.
+ * Finds the control for the present state. The policy counts its steps: call this once every STEP_SIZE of time.
  * After SFB_BAD_INPUT, time has gone on and the network's memory is as it was.
  */
 sfb_status sfb_model_step(
