@@ -6,6 +6,9 @@ internal sealed record Frame(Extent X, Extent Y, int Width, int Height)
     /// <summary>Drawing units in a pixel. With three, whole numbers are fine enough, and they keep the file small.</summary>
     public const int Unit = 3;
 
+    /// <summary>Labels shrink with their figure. With a larger side they would be too small to read on a phone.</summary>
+    private const int PlaneSide = 360 * Unit;
+
     /// <summary>Whether a circle comes out round.</summary>
     public bool IsToScale => Math.Abs((X.Span * Height / (Y.Span * Width)) - 1) < 1e-6;
 
@@ -18,7 +21,7 @@ internal sealed record Frame(Extent X, Extent Y, int Width, int Height)
 
         double span = Math.Max(chart.X.Span, chart.Y.Span);
         bool alike = span <= 10 * Math.Min(chart.X.Span, chart.Y.Span);
-        return new(alike ? chart.X.Widened(span) : chart.X, alike ? chart.Y.Widened(span) : chart.Y, 460 * Unit, 460 * Unit);
+        return new(alike ? chart.X.Widened(span) : chart.X, alike ? chart.Y.Widened(span) : chart.Y, PlaneSide, PlaneSide);
     }
 
     /// <summary>From the top left corner.</summary>

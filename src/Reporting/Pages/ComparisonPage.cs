@@ -20,18 +20,19 @@ internal static class ComparisonPage
 
     private static IEnumerable<Markup> Rows(Run[] runs)
     {
-        yield return Tag($"""<div class="row">{runs.Select(run => Heading(run.Result))}</div>""");
+        yield return Tag($"""<div class="row">{runs.Select((run, i) => Heading(run.Result, i))}</div>""");
         Plane[][] planes = [.. runs.Select(run => Plane.Of(run).Take(RunPage.MostPlanes).ToArray())];
         for (int i = 0; i < planes.Min(own => own.Length); i++)
         {
-            yield return Player(runs[0], Tag($"{Row(planes.Select(own => own[i].Training()))}{Row(planes.Select(own => own[i].Test()))}"));
+            Markup training = Row(runs, planes.Select(own => own[i].Training())), test = Row(runs, planes.Select(own => own[i].Test()));
+            yield return Player(runs[0], Tag($"{training}{test}"));
         }
 
         Chart[][] slacks = [.. runs.Select(run => SlackCharts.Limits(run).ToArray())];
         string[] common = [.. slacks[0].Select(chart => chart.Title).Where(title => slacks.All(own => own.Any(chart => chart.Title == title)))];
         foreach (string title in common)
         {
-            yield return Row(slacks.Select(own => own.First(chart => chart.Title == title)));
+            yield return Row(runs, slacks.Select(own => own.First(chart => chart.Title == title)));
         }
 
         // The states that have limits of their own, and others if there is little else to see.
@@ -39,13 +40,15 @@ internal static class ComparisonPage
         int count = Math.Min(MostStates, Math.Max(limited.Length, FewestRows - planes[0].Length - common.Length));
         foreach (int state in limited.Union(Enumerable.Range(0, runs[0].Info.States.Count)).Take(count))
         {
-            yield return Row(runs.Select(run => TimeCharts.Single(run, state)));
+            yield return Row(runs, runs.Select(run => TimeCharts.Single(run, state)));
         }
     }
 
-    private static Markup Heading(TrainingResult result) => Tag($"""
+    private static string Name(TrainingResult result) => $"{(result.Unsafe ? "Unsafe" : "Constrained")}: {result.System.Info.Name}";
+
+    private static Markup Heading(TrainingResult result, int index) => Tag($"""
         <div class="verdict {Verdicts.ToneOf(result).ToString().ToLowerInvariant()}">
-        <b>{(result.Unsafe ? "Unsafe" : "Constrained")}: {result.System.Info.Name}</b><br>Trained on {Verdicts.Objective(result)}<br>
+        <small class="whose">Run {index + 1}</small><b>{Name(result)}</b><br>Trained on {Verdicts.Objective(result)}<br>
         {(result.Test.Limits.Count == 0 ? Tag($"No limits to check") : Tag($"{Broke(result.Training, "training")}<br>{Broke(result.Test, "test")}"))}<br>
         Test cost: {Say.Estimate(result.Test.Cost, result.Test.CostStdError)}
         {(Quality.Of(result).Concern is { } concern ? Tag($"<br>{concern}") : None)}</div>
@@ -54,10 +57,12 @@ internal static class ComparisonPage
     private static Markup Broke(Audit audit, string where) =>
         Tag($"Broke a limit in {where}: {Alarm(audit.LimitViolations, Say.Share(audit.LimitViolations, audit.Trajectories))}");
 
-    private static Markup Row(IEnumerable<Chart> charts)
+    private static Markup Row(Run[] runs, IEnumerable<Chart> charts)
     {
         Chart[] all = [.. charts];
         (Extent x, Extent y) = (Extent.Of(all.Select(chart => chart.X)), Extent.Of(all.Select(chart => chart.Y)));
-        return Tag($"""<div class="row">{all.Select(chart => Figure.Of(chart with { X = x, Y = y }))}</div>""");
+        IEnumerable<Markup> cells = all.Select((chart, i) => Tag(
+            $"""<div><small class="whose">Run {i + 1}, {Name(runs[i].Result)}</small>{Figure.Of(chart with { X = x, Y = y })}</div>"""));
+        return Tag($"""<div class="row">{cells}</div>""");
     }
 }

@@ -1,6 +1,7 @@
 // The animations play by themselves. This adds a pause button, a slider and a clock.
 for (const player of document.querySelectorAll(".player")) {
-  const pictures = [...player.querySelectorAll("figure > svg")];
+  // In Chromium each nested svg has a clock of its own, and the discs are in the inner one.
+  const pictures = [...player.querySelectorAll("svg")];
   const [button, slider, clock] = ["button", "input", "output"].map(tag => player.querySelector(tag));
   const seconds = Number(player.dataset.seconds), horizon = Number(player.dataset.horizon);
   const digits = Math.min(20, Math.max(0, 2 - Math.floor(Math.log10(horizon))));
@@ -13,7 +14,7 @@ for (const player of document.querySelectorAll(".player")) {
   slider.oninput = () => { pause(true); seek(); };
   setInterval(() => {
     if (!pictures[0].animationsPaused()) slider.value = pictures[0].getCurrentTime() / seconds % 1;
-    clock.textContent = `t = ${(slider.value * horizon).toFixed(digits)} s`;
+    clock.textContent = `t = ${(slider.value * horizon).toFixed(digits)}`;
   }, 50);
   pause(matchMedia("(prefers-reduced-motion)").matches);
   button.parentElement.hidden = false;
