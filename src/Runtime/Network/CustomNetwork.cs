@@ -7,6 +7,9 @@ internal sealed class CustomNetwork(int states, WeightLayout layout) : NetworkDe
 
     public override string Name => Custom;
 
+    /// <summary>What training leaves alone. It is set beforehand: from the seeded network, and then from any checkpoint.</summary>
+    public IReadOnlyList<FrozenTensor> Frozen { get; set; } = [];
+
     public static ModelException CannotRun() => new(
         "This policy holds the weights of a user's own network, which only that network's TorchSharp code can run. " +
         "Train with the built-in network to evaluate, deploy or export without libtorch.");

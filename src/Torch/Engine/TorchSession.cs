@@ -15,6 +15,7 @@ internal sealed class TorchSession : EngineSession
     private readonly Func<ValueNetwork> createNetwork;
     private readonly int threads, batchSize;
     private OwnedNetwork network;
+    private IReadOnlyList<FrozenTensor>? loadedFrozen;
     private Pass? lastPass;
     private BatchAudit? lastBatch;
 
@@ -33,7 +34,7 @@ internal sealed class TorchSession : EngineSession
 
     public override double[] InitialWeights(long seed)
     {
-        if (Network is not CustomNetwork)
+        if (Network is not CustomNetwork own)
         {
             return base.InitialWeights(seed);
         }
@@ -42,11 +43,18 @@ internal sealed class TorchSession : EngineSession
         network.Dispose();
         network = new OwnedNetwork(createNetwork, seed, tensors.Device, tensors.Type);
         network.Weights.RequireLayout(Network.Layout, "TorchEngine.Network returned two different networks");
+        loadedFrozen = own.Frozen = FrozenWeights.Read(network.Network);
         return network.Weights.Read();
     }
 
     public override void Run(Pass pass, Tally tally, Span<double> gradient)
     {
+        if (Network is CustomNetwork own && own.Frozen != loadedFrozen)
+        {
+            // A resumed run has put its checkpoint's in place of the seed's.
+            FrozenWeights.Load(network.Network, loadedFrozen = own.Frozen, "The run began with another network");
+        }
+
         lastPass = pass;
         network.Weights.Load(pass.Weights);
         tally.Clear();

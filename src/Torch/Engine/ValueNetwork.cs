@@ -1,3 +1,4 @@
+using SafeFbsde.Network;
 using static TorchSharp.torch;
 
 namespace SafeFbsde.Torch;
@@ -20,13 +21,15 @@ public abstract class ValueNetwork(string name) : nn.Module(name)
     /// <param name="memory">What the step before returned.</param>
     public abstract (Tensor ValueGradient, Tensor[] Memory) Predict(double t, Tensor x, Tensor[] memory);
 
-    /// <summary>Takes the weights of a policy that was trained with a network of this kind.</summary>
+    /// <summary>Takes the weights, frozen parameters and buffers of a policy that was trained with a network of this kind.</summary>
     /// <exception cref="ModelException">The policy holds other tensors than this network's.</exception>
     public void LoadPolicy(Policy policy)
     {
         ArgumentNullException.ThrowIfNull(policy);
         var weights = new NetworkWeights(this);
-        weights.RequireLayout(policy.Network.Layout, "The policy was trained with another network");
+        const string cause = "The policy was trained with another network";
+        weights.RequireLayout(policy.Network.Layout, cause);
+        FrozenWeights.Load(this, (policy.Network as CustomNetwork)?.Frozen ?? [], cause);
         weights.Load(policy.CreatePass().Weights);
     }
 }

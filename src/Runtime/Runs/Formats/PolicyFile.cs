@@ -24,6 +24,7 @@ internal static class PolicyFile
             file.Add<float>(tensor.Name, policy.Weights.AsSpan(tensor.Range), tensor.Shape);
         }
 
+        FrozenFormat.Write(file, policy.Network);
         LawFormat.Move(Entries.To(file), Own, policy.Law);
         file.Add<double>(Value, policy.ValueCoefficients, policy.ValueCoefficients.Length);
         return file.ToBytes();
@@ -70,7 +71,10 @@ internal static class PolicyFile
         if (name == CustomNetwork.Custom)
         {
             IEnumerable<string> tensors = file.Names.Where(tensor => !tensor.StartsWith(Own, StringComparison.Ordinal));
-            return new CustomNetwork(law.Inputs, new(tensors.Select(tensor => (tensor, file.Shape(tensor)))));
+            return new CustomNetwork(law.Inputs, new(tensors.Select(tensor => (tensor, file.Shape(tensor)))))
+            {
+                Frozen = FrozenFormat.Read(file),
+            };
         }
 
         NetworkKind kind = NetworkDescription.KindOf(name) ?? throw file.Fault($"is corrupt: its network '{name}' is unknown");

@@ -9,7 +9,7 @@ internal static class SettingsJson
 {
     public static string Name(Objective objective) => objective == Objective.Paper ? "paper" : "cost";
 
-    public static void Write(Utf8JsonWriter json, TrainingSettings settings)
+    public static void Write(Utf8JsonWriter json, TrainingSettings settings, string? network = null)
     {
         json.WriteString("objective", Name(settings.Objective));
         json.WriteBoolean("unsafe", settings.Unsafe);
@@ -18,7 +18,7 @@ internal static class SettingsJson
         json.WriteNumber("batch", settings.Batch);
         json.WriteNumber("learningRate", settings.LearningRate);
         json.WriteNumber("hidden", settings.Hidden);
-        json.WriteString("network", NetworkDescription.NameOf(settings.Network));
+        json.WriteString("network", network ?? NetworkDescription.NameOf(settings.Network));
         json.WriteBoolean("planned", settings.Planned);
         json.WriteBoolean("validated", settings.Validated);
         if (settings.Loss is { } loss)

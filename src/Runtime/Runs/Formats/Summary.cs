@@ -13,7 +13,7 @@ internal static class Summary
         json =>
         {
             var run = new StoredRun(StoredModel.Of(result.System), result.Settings, (int)result.Test.Trajectories, result.Engines ?? [result.Engine]);
-            WriteRun(json, "finished", run, result.Loss, result.MillisecondsPerIteration);
+            WriteRun(json, "finished", run, result.Policy.Network.Name, result.Loss, result.MillisecondsPerIteration);
             json.WriteReal("value0", result.Value0);
             json.WriteObject("plan", result.Plan, plan => WritePlan(json, plan));
             json.WriteObject("validation", result.Validation, validation => WriteValidation(json, validation));
@@ -26,7 +26,7 @@ internal static class Summary
     public static string OfDiverged(StoredRun run, Trainer trainer, string message, Audit? test) => Json.Object(
         json =>
         {
-            WriteRun(json, "diverged", run, trainer.State.Loss, trainer.State.History.MedianMilliseconds());
+            WriteRun(json, "diverged", run, trainer.Network.Name, trainer.State.Loss, trainer.State.History.MedianMilliseconds());
             json.WriteString("message", message);
             json.WriteNumber("iterationsDone", trainer.Iteration);
             json.WriteNull("value0");
@@ -35,7 +35,7 @@ internal static class Summary
         },
         indented: true);
 
-    private static void WriteRun(Utf8JsonWriter json, string status, StoredRun run, LossWeights loss, double milliseconds)
+    private static void WriteRun(Utf8JsonWriter json, string status, StoredRun run, string network, LossWeights loss, double milliseconds)
     {
         json.WriteNumber("formatVersion", FormatVersion);
         json.WriteString("status", status);
@@ -49,7 +49,7 @@ internal static class Summary
         }
 
         json.WriteEndArray();
-        SettingsJson.Write(json, run.Settings);
+        SettingsJson.Write(json, run.Settings, network);
         SettingsJson.Write(json, "loss", loss);
         json.WriteReal("millisecondsPerIteration", milliseconds);
     }
