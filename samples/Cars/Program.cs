@@ -13,7 +13,7 @@ return sample.Run(args, () =>
         ? keep() ? new CarObstaclesKeep() : new CarObstacles()
         : keep() ? new FourCarsKeep() : new FourCars();
 
-    TrainingResult result = sample.Train(system, sample.Options with { Unsafe = ignore() });
+    TrainingResult result = sample.Train(system, ignore() ? sample.Options with { Unsafe = true } : sample.Options);
     foreach ((int car, (int x, int y)) in system.Info.Plots.Index())
     {
         double Final(int state) => result.Test.FinalState[system.Info.States[state]].Mean;

@@ -16,7 +16,7 @@ return sample.Run(args, () =>
         _ => keep() ? new CartPoleBalanceBothKeep() : new CartPoleBalanceBoth(),
     };
 
-    TrainingResult result = sample.Train(system, sample.Options with { Unsafe = ignore() });
+    TrainingResult result = sample.Train(system, ignore() ? sample.Options with { Unsafe = true } : sample.Options);
     StateAudit angle = result.Test.FinalState["theta"];
     Console.WriteLine($"On average the pole ends {Math.Abs(angle.Mean - Math.PI):F3} rad from upright (standard deviation {angle.Std:F3}).");
 });

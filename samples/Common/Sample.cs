@@ -11,7 +11,7 @@ internal sealed class Sample
     private readonly Option<string> _out = new("--out") { Description = "The run folder. By default a new one under runs/." };
     private readonly Option<bool> _overwrite = new("--overwrite") { Description = "Replace the run that is in the folder." };
     private readonly Option<bool> _resume = new("--resume") { Description = "Go on with the run that is in the folder." };
-    private readonly Option<long> _seed = new("--seed") { Description = "Picks the initial weights and the noise." };
+    private readonly Option<long?> _seed = new("--seed") { Description = "Picks the initial weights and the noise." };
     private readonly Func<int?> _iterations, _threads;
     private ParseResult _parsed = null!;
 
@@ -23,7 +23,15 @@ internal sealed class Sample
         _out.Validators.Add(given => Refuse(given, string.IsNullOrWhiteSpace, "the name of a folder"));
     }
 
-    public TrainingOptions Options => new() { Seed = _parsed.GetValue(_seed), Iterations = _iterations(), Threads = _threads() };
+    /// <summary>Only what the user gave is set, since what is set must agree with a resumed run.</summary>
+    public TrainingOptions Options
+    {
+        get
+        {
+            var options = new TrainingOptions { Iterations = _iterations(), Threads = _threads() };
+            return _parsed.GetValue(_seed) is { } seed ? options with { Seed = seed } : options;
+        }
+    }
 
     /// <summary>Whether the user asked to use a folder that may hold an earlier run.</summary>
     public bool Reuses => _parsed.GetValue(_overwrite) || _parsed.GetValue(_resume);

@@ -34,8 +34,16 @@ internal sealed record StoredRun(StoredModel Model, TrainingSettings Settings, i
         file.Text("engines", string.Join(',', Engines));
     }
 
+    /// <summary>The same for runs of the same model, parameter values and options.</summary>
+    public uint Checksum()
+    {
+        var file = new TensorWriter(FileKind.Checkpoint);
+        Write(file);
+        return Crc32.Of(file.ToBytes());
+    }
+
     /// <summary>The stored settings, with the given engine, threads and cluster.</summary>
-    /// <exception cref="ArgumentException">An option is neither at its default nor what the run began with.</exception>
+    /// <exception cref="ArgumentException">An option was set, and is not what the run began with.</exception>
     public TrainingOptions Continue(TrainingOptions given, string folder)
     {
         var unset = new TrainingOptions();
@@ -53,7 +61,8 @@ internal sealed record StoredRun(StoredModel Model, TrainingSettings Settings, i
             TestTrajectories = Keep(nameof(given.TestTrajectories), options => options.TestTrajectories, TestTrajectories),
         };
 
-        T Keep<T>(string name, Func<TrainingOptions, T> option, T stored) => Equals(option(given), option(unset)) || Equals(option(given), stored)
+        T Keep<T>(string name, Func<TrainingOptions, T> option, T stored) =>
+            (!given.IsSet(name) && Equals(option(given), option(unset))) || Equals(option(given), stored)
             ? stored
             : throw new ArgumentException(
                 $"The run in '{folder}' began with {name} = {Show(stored)}, and cannot go on with {Show(option(given))}. " +
