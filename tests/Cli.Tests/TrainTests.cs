@@ -85,7 +85,8 @@ public class TrainTests : Workspace
         Assert.Equal(1, stopped.Status);
         Assert.Contains("--resume", stopped.Messages, StringComparison.Ordinal);
 
-        Train("broken", "--resume", "--seed", "0").IsRefusal("--seed 4");
+        Train("broken", "--resume", "--seed", "0").IsRefusal("Seed = 4");
+        Train("broken", "--resume", "--unsafe").IsRefusal("Unsafe = False");
         Train("broken", "--resume", "--set", "sigma=0.3").IsRefusal("sigma was 0.2");
         Train("broken", "--resume").Done();
         Train("whole", flags).Done();

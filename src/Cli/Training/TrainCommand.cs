@@ -27,7 +27,8 @@ internal sealed class TrainCommand : Command
     private readonly Option<int?> _threads = Flags.Threads();
     private readonly Assignments _set = new("--set", "Parameter values, instead of the model's.");
     private readonly Option<bool> _resume = new("--resume") { Description = "Go on from the folder's checkpoint with the flags it began with, or start if it has none." };
-    private readonly Option<bool> _overwrite = new("--overwrite") { Description = "Replace the run in the folder. Other files there are kept." };
+    private readonly Option<bool> _overwrite =
+        new("--overwrite") { Description = "Replace the run in the folder, once the new one has a policy. Other files are kept." };
     private readonly Option<bool> _noReport = new("--no-report") { Description = $"Do not write {ReportFile}." };
     private readonly Option<bool> _mpi = Flags.Mpi();
 
@@ -63,7 +64,13 @@ internal sealed class TrainCommand : Command
             job.Messages.WriteLine($"No iteration is saved in {folder}, so the run starts from the beginning.");
         }
 
-        TrainingResult result = Train(run, job);
+        if (run.Replaces)
+        {
+            job.Messages.WriteLine(
+                $"The old run stays in {folder} until this one has a policy. Till then this one is in {Replacement.In(folder)}.");
+        }
+
+        TrainingResult result = Train(run, job, parsed.GetValue(_overwrite));
         job.Output.WriteLine(Report.Verdict(result));
         bool report = job.Leads && !parsed.GetValue(_noReport);
         if (report)
@@ -71,10 +78,15 @@ internal sealed class TrainCommand : Command
             run.WriteFile(ReportFile, Report.Html(result));
         }
 
+        if (job.Leads && File.Exists(Path.Join(folder, RunFiles.PendingMetrics)))
+        {
+            job.Messages.WriteLine($"Another program holds {RunFiles.Metrics}, so rows are missing. Close it, and --resume adds them.");
+        }
+
         job.Messages.WriteLine($"Saved in {folder}." + (report ? $" Open {Path.Join(folder, ReportFile)} to see it." : ""));
     }
 
-    private static TrainingResult Train(RunFolder run, Job job)
+    private static TrainingResult Train(RunFolder run, Job job, bool overwrite)
     {
         using ConsoleProgress? progress = job.Leads ? new ConsoleProgress() : null;
         using var interruption = new Interruption(job.Cancellation);
@@ -84,8 +96,9 @@ internal sealed class TrainCommand : Command
         }
         catch (OperationCanceledException)
         {
+            string how = overwrite ? "Give --resume in place of --overwrite" : "Add --resume to the same command";
             throw new OperationCanceledException(
-                $"Stopped after iteration {run.Iteration} of {run.Iterations}, and saved. Add --resume to the same command to go on.");
+                $"Stopped after iteration {run.Iteration} of {run.Iterations}, and saved. {how} to go on.");
         }
     }
 
@@ -102,37 +115,29 @@ internal sealed class TrainCommand : Command
         var options = new TrainingOptions
         {
             Engine = torch ? Torch() : Engine.Fused,
-            Objective = parsed.GetValue(_objective) == "paper" ? Objective.Paper : Objective.Cost,
             Network = NetworkDescription.KindOf(parsed.GetValue(_network)),
-            Unsafe = parsed.GetValue(_unsafe),
-            Seed = parsed.GetValue(_seed) ?? 0,
             Iterations = parsed.GetValue(_iterations),
             Batch = parsed.GetValue(_batch),
             Threads = parsed.GetValue(_threads),
             Cluster = job.Cluster,
         };
 
-        SdeSystem system = ModelSource.Of(parsed.GetRequiredValue(_model), job.Messages).Compile(torch);
-        if (stored is not null)
+        // What is set must agree with a resumed run, so only what the user gave is set.
+        if (parsed.GetValue(_objective) is { } objective)
         {
-            // The library takes an option at its default as not given, so only here can these two be seen to contradict the run.
-            RequireSame(parsed, _seed, options.Seed == stored.Settings.Seed, $"{stored.Settings.Seed}", folder);
-            RequireSame(parsed, _objective, options.Objective == stored.Settings.Objective, $"{stored.Settings.Objective}".ToLowerInvariant(), folder);
-            if (ModelText.Same(stored.Model.Source, system.Info.Source))
-            {
-                stored.Parameters.ToList().ForEach(parameter => system[parameter.Key] = parameter.Value);
-            }
+            options = options with { Objective = objective == "paper" ? Objective.Paper : Objective.Cost };
+        }
+
+        options = parsed.GetResult(_unsafe) is { Implicit: false } ? options with { Unsafe = parsed.GetValue(_unsafe) } : options;
+        options = parsed.GetValue(_seed) is { } seed ? options with { Seed = seed } : options;
+
+        SdeSystem system = ModelSource.Of(parsed.GetRequiredValue(_model), job.Messages).Compile(torch);
+        if (stored is not null && ModelText.Same(stored.Model.Source, system.Info.Source))
+        {
+            stored.Parameters.ToList().ForEach(parameter => system[parameter.Key] = parameter.Value);
         }
 
         _set.Apply(parsed, system);
         return resume ? RunFolder.Resume(folder, system, options) : RunFolder.Create(folder, system, options, overwrite);
-    }
-
-    private static void RequireSame(ParseResult parsed, Option option, bool same, string stored, string folder)
-    {
-        if (!same && parsed.GetResult(option) is not null)
-        {
-            throw new InputException($"The run in '{folder}' began with {option.Name} {stored}. Leave the option out to resume, or train in another folder.");
-        }
     }
 }

@@ -31,7 +31,7 @@ public sealed partial class Policy
             throw new StorageException($"'{path}' is a folder. Give the path of a file, such as '{Path.Join(path, RunFiles.Policy)}'.");
         }
 
-        Disk.Writing(path, () => Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!));
+        Disk.CreateFolder(Path.GetDirectoryName(Path.GetFullPath(path))!).ForEach(Disk.SyncFolder);
         Disk.Write(path, PolicyFile.Write(this), tag: "." + Path.GetRandomFileName());
     }
 

@@ -37,7 +37,7 @@ public sealed class RunFolder : IDisposable
                 // The trainer comes first, so that a bad model or option neither makes a folder nor costs an old run.
                 _trainer = new Trainer(system, options);
                 _run = new StoredRun(StoredModel.Of(system), _trainer.Settings, options.TestTrajectories, [options.Engine.Name]);
-                Begin(folder, system, mode == OpenMode.Resume ? OpenMode.Create : mode);
+                Begin(folder, system, mode);
             }
             else
             {
@@ -71,6 +71,9 @@ public sealed class RunFolder : IDisposable
     /// <summary>The number of iterations in the whole run.</summary>
     public int Iterations => _trainer.Iterations;
 
+    /// <summary>Whether the folder still holds the policy of a run that this one overwrites. Only rank 0 knows.</summary>
+    internal bool Replaces => _files?.Replaces ?? false;
+
     /// <summary>What times the checkpoints.</summary>
     internal TimeProvider Time { get; set; } = TimeProvider.System;
 
@@ -78,7 +81,10 @@ public sealed class RunFolder : IDisposable
     /// <param name="path">The folder.</param>
     /// <param name="system">What to train, at its present parameter values.</param>
     /// <param name="options">How to train.</param>
-    /// <param name="overwrite">Allows a folder that is not empty. An old run's own files are removed, and no others.</param>
+    /// <param name="overwrite">
+    /// Allows a folder that is not empty. An old run's own files are removed, and no others. If it has a policy, they stay until the
+    /// new run has one.
+    /// </param>
     /// <exception cref="StorageException">The folder is not empty, is in use, or cannot be written.</exception>
     /// <exception cref="ModelException">The model cannot be trained.</exception>
     public static RunFolder Create(string path, SdeSystem system, TrainingOptions? options = null, bool overwrite = false) =>
@@ -90,7 +96,7 @@ public sealed class RunFolder : IDisposable
     /// <param name="options">The engine, threads and cluster, which may change. All else comes from the folder, and may be left unset.</param>
     /// <exception cref="StorageException">The folder is in use or is not a run, or a file is damaged or of a newer format.</exception>
     /// <exception cref="ModelException">The model, its parameter values or the network have changed.</exception>
-    /// <exception cref="ArgumentException">An option contradicts the stored run.</exception>
+    /// <exception cref="ArgumentException">An option was set, even to its default, and contradicts the stored run.</exception>
     public static RunFolder Resume(string path, SdeSystem system, TrainingOptions? options = null) => new(path, system, options, OpenMode.Resume);
 
     /// <summary>Trains to the end, tests the policy, and writes it with a summary. A finished run gives its result again.</summary>
@@ -120,13 +126,17 @@ public sealed class RunFolder : IDisposable
 
             TrainingResult result = _trainer.Finish(cancellation);
             result.Engines = _run.Engines;
-            _cluster.OnFirst(() => _writer!.Finish(result));
+            _cluster.OnFirst(() => _writer!.Finish(result, cancellation));
             return result;
         }
         catch (TrainingDivergedException error)
         {
             _cluster.OnFirst(() => _writer!.Diverge(error));
             throw;
+        }
+        catch (StorageException error) when (error.WriteFailed)
+        {
+            throw error.With("The run can be resumed from its last checkpoint.");
         }
     }
 
@@ -171,7 +181,9 @@ public sealed class RunFolder : IDisposable
                 $"The ranks disagree on the text, parameter values or options of {system.Info.Name}. Give every rank the same model and flags.");
         }
 
-        _cluster.OnFirst(() => (_files ??= new RunFiles(folder, mode)).Begin(first));
+        bool resuming = mode == OpenMode.Resume;
+        mode = resuming ? OpenMode.Create : mode;
+        _cluster.OnFirst(() => (_files ??= new RunFiles(folder, mode)).Begin(first, _run.Checksum(), resuming));
     }
 
     private void RunIterations(IProgress<IterationReport>? progress, CancellationToken cancellation)

@@ -5,7 +5,7 @@ namespace SafeFbsde.Runs;
 /// <summary>Keeps a folder up to date with a trainer, in an order that a crash cannot spoil. Only rank 0 has one.</summary>
 internal sealed class RunWriter(RunFiles files, Trainer trainer, StoredRun run)
 {
-    private readonly MetricsLog _metrics = new(files[RunFiles.Metrics]);
+    private readonly MetricsLog _metrics = new(files);
     private int _saved = trainer.Iteration;
 
     /// <summary>Brings the other files into line with the checkpoint, once nothing is left that could refuse the run.</summary>
@@ -40,11 +40,12 @@ internal sealed class RunWriter(RunFiles files, Trainer trainer, StoredRun run)
         }
     }
 
-    public void Finish(TrainingResult result)
+    public void Finish(TrainingResult result, CancellationToken cancellation)
     {
         Disk.Write(files[RunFiles.Policy], PolicyFile.Write(result.Policy));
         Disk.Write(files[RunFiles.Summary], result.ToJson() + "\n");
-        Disk.Delete(files[RunFiles.Previous]);
+        _metrics.Drain(cancellation);
+        files.End();
     }
 
     /// <summary>The last checkpoint stays, so a resume meets the same divergence and does not step past it.</summary>

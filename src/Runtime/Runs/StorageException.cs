@@ -10,4 +10,7 @@ public sealed class StorageException : Exception
 
     /// <summary>True when the machine failed to write, as on a full disk; false when the path or the file's content is at fault.</summary>
     internal bool WriteFailed { get; init; }
+
+    /// <summary>The same failure to write, with what it means for the run.</summary>
+    internal StorageException With(string advice) => new($"{Message} {advice}", InnerException) { WriteFailed = true };
 }

@@ -116,11 +116,32 @@ public class CrashTests : Scratch
         using (var run = RunFolder.Resume(Folder, new Vice()))
         {
             File.CreateSymbolicLink(Inside($".{name}.partial"), "/dev/full");
-            Says<StorageException>(() => run.Train(), Inside(name), "disk is full", "Free some space");
+            Says<StorageException>(() => run.Train(), Inside(name), "disk is full", "Free some space", "can be resumed");
         }
 
         Assert.DoesNotContain($".{name}.partial", Names());
         Assert.Equal(saved, SavedIteration());
+        AssertResumesToTheSameEnd();
+    }
+
+    [LinuxTheory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void AFullDiskBeforeTheFirstCheckpointDoesNotResumeAsTheDefaults(bool sameOptions)
+    {
+        Directory.CreateDirectory(Folder);
+        File.CreateSymbolicLink(Inside(".checkpoint.safetensors.partial"), "/dev/full");
+        TrainingOptions first = sameOptions ? Brief : Brief with { Seed = 8 };
+        string message = Assert.Throws<StorageException>(() => RunFolder.Create(Folder, new Vice(), first)).Message;
+        Says(message, "disk is full", "has not started");
+        Assert.DoesNotContain("resume", message);
+        Says<StorageException>(() => RunFolder.Resume(Folder, new Vice()), "nothing to resume", "Give them all again");
+        Says<StorageException>(() => RunFolder.Resume(Folder, new Vice { K = 0.75 }, first), "nothing to resume");
+        if (!sameOptions)
+        {
+            RunFolder.Create(Folder, new Vice(), Brief).Dispose();
+        }
+
         AssertResumesToTheSameEnd();
     }
 
@@ -129,8 +150,10 @@ public class CrashTests : Scratch
     {
         Finish(RunFolder.Create(Folder, new Vice(), Brief));
         string[] before = Snapshot(Folder);
-        File.CreateSymbolicLink(Inside(".checkpoint.safetensors.partial"), "/dev/full");
-        Says<StorageException>(() => RunFolder.Create(Folder, new Runaway(), overwrite: true), "disk is full");
+        Directory.CreateDirectory(Inside("replacement.partial"));
+        File.CreateSymbolicLink(Inside("replacement.partial/.checkpoint.safetensors.partial"), "/dev/full");
+        Says<StorageException>(() => RunFolder.Create(Folder, new Runaway(), overwrite: true), "disk is full", "new run has not started");
+        Assert.Empty(Directory.GetDirectories(Folder));
         Assert.Equal(before, Snapshot(Folder));
     }
 

@@ -2,6 +2,8 @@ using SafeFbsde.Torch;
 
 namespace SafeFbsde.Runs.Tests;
 
+// Torch has one generator for the whole process, so the tests that build networks take turns.
+[Collection(nameof(EngineChangeTests))]
 public class EngineChangeTests : Scratch
 {
     [Fact]

@@ -45,8 +45,19 @@ public class OwnershipTests : Scratch
 
         File.WriteAllText(Inside("notes.txt"), "mine");
         Directory.CreateDirectory(Inside("plots"));
+        Finish(RunFolder.Create(Folder, new Vice(), Brief with { Iterations = 2 }, overwrite: true));
+        Assert.Equal(
+            [".lock", "checkpoint.safetensors", "metrics.csv", "model.sde", "notes.txt", "plots", "policy.safetensors", "summary.json"],
+            Names());
+        Assert.Equal(3, Outputs.Rows(Folder).Length);
+    }
+
+    [Fact]
+    public void ARunWithNoPolicyIsOverwrittenAtOnce()
+    {
+        Interrupt(3, 6);
         using var next = RunFolder.Create(Folder, new Runaway(), overwrite: true);
-        Assert.Equal([".lock", "checkpoint.safetensors", "metrics.csv", "model.sde", "notes.txt", "plots"], Names());
+        Assert.Equal([".lock", "checkpoint.safetensors", "metrics.csv", "model.sde"], Names());
         Assert.Single(Outputs.Rows(Folder));
         Assert.Equal(new Runaway().Info.Source, File.ReadAllText(Inside("model.sde")));
     }

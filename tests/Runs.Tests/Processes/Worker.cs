@@ -6,6 +6,7 @@ namespace SafeFbsde.Runs.Tests;
 /// <summary>
 /// A user's own MPI program, in which a rank can be made to misbehave: FOLDER [FAULT RANK].
 /// With --alone FOLDER it does <see cref="ToolRun"/>'s run, as the tool would but without seconds of compiling first.
+/// With --overwrite FOLDER it does a brief run over whatever is there.
 /// </summary>
 internal static class Worker
 {
@@ -21,6 +22,11 @@ internal static class Worker
             return 0;
         }
 
+        if (args is ["--overwrite", string old])
+        {
+            return Overwrite(old);
+        }
+
         try
         {
             using var cluster = MpiCluster.Start();
@@ -32,6 +38,23 @@ internal static class Worker
         catch (Exception error) when (error is MpiException or OperationCanceledException or TimeoutException)
         {
             Console.WriteLine($"{error.GetType().Name}: {error.Message}");
+            return 1;
+        }
+    }
+
+    private static int Overwrite(string folder)
+    {
+        try
+        {
+            var options = new TrainingOptions { Seed = 7, TestTrajectories = 50, Threads = 1 };
+            using var run = RunFolder.Create(folder, new Vice(), options, overwrite: true);
+            run.Time = new ManualTime();
+            run.Train();
+            return 0;
+        }
+        catch (StorageException error)
+        {
+            Console.Error.WriteLine(error.Message);
             return 1;
         }
     }

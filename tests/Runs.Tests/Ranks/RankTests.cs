@@ -37,9 +37,14 @@ public class RankTests : Scratch
         int moment = 0;
         for (int stoppedAt = 0; stoppedAt == 0; moment++)
         {
+            if (moment > 0)
+            {
+                Directory.Delete(Folder, recursive: true);
+            }
+
             stoppedAt = Assert.Single(ThreadCluster.Run(2, cluster =>
             {
-                using var run = RunFolder.Create(PathOf(cluster), new Vice(), Brief with { Cluster = cluster }, overwrite: true);
+                using var run = RunFolder.Create(PathOf(cluster), new Vice(), Brief with { Cluster = cluster });
                 using var stop = new CancellationTokenSource();
                 int exchanges = 0;
                 ((ThreadCluster)cluster).Exchanging = () =>

@@ -16,30 +16,70 @@ internal static class Disk
     /// <param name="content">Its new content.</param>
     /// <param name="whenDrafted">Runs once the content is safely on the disk, just before it takes the file's name.</param>
     /// <param name="tag">Keeps apart the drafts of writers that hold no lock.</param>
-    public static void Write(string path, byte[] content, Action? whenDrafted = null, string tag = "") => Writing(path, () =>
+    public static void Write(string path, byte[] content, Action? whenDrafted = null, string tag = "")
     {
         string draft = Path.Join(Path.GetDirectoryName(path), $".{Path.GetFileName(path)}{tag}{DraftSuffix}");
+        Writing(path, () =>
+        {
+            try
+            {
+                WriteDraft(draft, content);
+                whenDrafted?.Invoke();
+                Move(draft, path);
+            }
+            finally
+            {
+                if (File.Exists(draft))
+                {
+                    File.Delete(draft);
+                }
+            }
+        });
+        SyncFolder(Path.GetDirectoryName(Path.GetFullPath(path))!);
+    }
+
+    /// <summary>Returns only once the content is on the disk.</summary>
+    /// <exception cref="IOException">It may not be.</exception>
+    public static void WriteDraft(string draft, byte[] content)
+    {
+        using var stream = new FileStream(draft, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0);
+        stream.Write(content);
+        Sync.File(stream);
+    }
+
+    public static void Move(string from, string to) => Writing(to, () => Held.Retry(() => File.Move(from, to, overwrite: true)));
+
+    public static void Delete(string path) => Writing(path, () => Held.Retry(() => File.Delete(path)));
+
+    /// <summary>Makes a folder and those above it.</summary>
+    /// <returns>The folders that gained an entry, to be synced.</returns>
+    public static List<string> CreateFolder(string path)
+    {
+        List<string> changed = [];
+        string folder = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
+        while (!Path.Exists(folder) && Path.GetDirectoryName(folder) is { } parent)
+        {
+            changed.Add(folder = parent);
+        }
+
+        Writing(path, () => Directory.CreateDirectory(path));
+        return changed;
+    }
+
+    public static void SyncFolder(string path)
+    {
         try
         {
-            using (var stream = new FileStream(draft, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0))
-            {
-                stream.Write(content);
-                stream.Flush(flushToDisk: true);
-            }
-
-            whenDrafted?.Invoke();
-            File.Move(draft, path, overwrite: true);
+            Sync.Folder(path);
         }
-        finally
+        catch (IOException error)
         {
-            if (File.Exists(draft))
+            throw new StorageException($"Cannot write '{path}': {Explain(error)} Its latest changes may not be on the disk.", error)
             {
-                File.Delete(draft);
-            }
+                WriteFailed = true,
+            };
         }
-    });
-
-    public static void Delete(string path) => Writing(path, () => File.Delete(path));
+    }
 
     public static T Reading<T>(string path, Func<T> read)
     {
@@ -71,7 +111,8 @@ internal static class Disk
         FileNotFoundException or DirectoryNotFoundException => "there is no such file or folder. Check the path.",
         UnauthorizedAccessException => "access is denied. Check its permissions, and that it is not a folder.",
         ArgumentOutOfRangeException => "it would pass the limit on a file's size. Raise the limit (ulimit -f), or use another disk.",
-        _ when IsFull(error.HResult) => "the disk is full, or your quota is. Free some space and try again; a run can be resumed.",
+        _ when IsFull(error.HResult) => "the disk is full, or your quota is. Free some space and try again.",
+        _ when Held.Caused(error) => "another program holds it. Close that program and try again.",
         _ => $"{error.Message.TrimEnd('.')}. Check the path and the disk.",
     };
 

@@ -6,18 +6,25 @@ internal sealed class RunFiles : IDisposable
     public const string Model = "model.sde", Policy = "policy.safetensors", Metrics = "metrics.csv", Summary = "summary.json";
     public const string Checkpoint = "checkpoint.safetensors", Previous = "checkpoint.previous.safetensors";
 
-    /// <summary>It is never deleted: another process may have opened it, and would then lock a file that nobody else sees.</summary>
-    private const string Lock = ".lock";
+    /// <summary>The rows that wait while another program holds <see cref="Metrics"/>.</summary>
+    public const string PendingMetrics = ".metrics.pending";
 
     /// <summary>Lists what <see cref="WriteExtra"/> wrote, a name a line.</summary>
-    private const string Extras = ".files";
+    public const string Extras = ".files";
+
+    /// <summary>It is never deleted: another process may have opened it, and would then lock a file that nobody else sees.</summary>
+    private const string Lock = ".lock";
 
     /// <summary>What nearly every caller adds, so it too must not replace a user's file.</summary>
     private const string Report = "report.html";
 
-    private static readonly string[] Reserved = [Model, Policy, Metrics, Summary, Checkpoint, Previous];
+    private static readonly string[] Reserved = [Model, Policy, Metrics, Summary, Checkpoint, Previous, Replacement.Name];
 
     private readonly string _folder;
+
+    /// <summary>The folders above that were changed to make this one. They are synced once a failure would leave a mark.</summary>
+    private readonly List<string> _unsynced = [];
+
     private FileStream? _lock;
 
     /// <summary>Makes the folder if need be, and locks it. A folder that is refused is left as it was.</summary>
@@ -33,6 +40,8 @@ internal sealed class RunFiles : IDisposable
         try
         {
             Admit(mode);
+            Replacement.Settle(folder);
+            Replaces = Replacement.IsUnderWay(folder) || (mode == OpenMode.Overwrite && File.Exists(this[Policy]));
         }
         catch
         {
@@ -41,7 +50,16 @@ internal sealed class RunFiles : IDisposable
         }
     }
 
-    public string this[string name] => Path.Join(_folder, name);
+    /// <summary>Whether the run is kept apart, as a <see cref="Replacement"/>.</summary>
+    public bool Replaces { get; private set; }
+
+    private string Home => Replaces ? Replacement.In(_folder) : _folder;
+
+    public string this[string name] => Path.Join(Home, name);
+
+    public static string[] ListExtras(string folder) => Path.Join(folder, Extras) is var list && File.Exists(list)
+        ? [.. Disk.Reading(list, () => File.ReadAllLines(list)).Where(IsFree)]
+        : [];
 
     /// <summary>Whether a caller may give a file this name, on every platform.</summary>
     public static bool IsFree(string name) =>
@@ -49,27 +67,65 @@ internal sealed class RunFiles : IDisposable
         && !name.Any(letter => char.IsControl(letter) || "/\\:*?\"<>|".Contains(letter, StringComparison.Ordinal))
         && !Reserved.Contains(name, StringComparer.OrdinalIgnoreCase);
 
-    /// <summary>Puts a new run's first checkpoint in place of any old run. At every moment the folder holds one run, and it resumes.</summary>
-    public void Begin(byte[] checkpoint) => Disk.Write(this[Checkpoint], checkpoint, whenDrafted: () =>
+    /// <summary>Puts a new run's first checkpoint in place of any old run that has no policy. At every moment one run resumes.</summary>
+    /// <param name="checkpoint">Its content.</param>
+    /// <param name="run">A checksum of the run's model and options.</param>
+    /// <param name="resuming">Whether the caller asked to go on with a run, and none was found.</param>
+    public void Begin(byte[] checkpoint, uint run, bool resuming)
     {
-        foreach (string name in (string[])[Summary, .. ListExtras(), Extras, Policy, Metrics, Previous])
+        if (resuming)
         {
-            Disk.Delete(this[name]);
+            StartMark.RequireSame(_folder, run);
         }
-    });
+
+        bool holdsRun = Replaces || File.Exists(this[Checkpoint]) || File.Exists(this[Previous]);
+        try
+        {
+            if (!holdsRun)
+            {
+                StartMark.Set(_folder, run);
+            }
+
+            _unsynced.AddRange(Disk.CreateFolder(Home));
+            _unsynced.ForEach(Disk.SyncFolder);
+            Disk.Write(this[Checkpoint], checkpoint, whenDrafted: () =>
+            {
+                foreach (string name in (string[])[Summary, .. ListExtras(Home), Extras, Policy, Metrics, PendingMetrics, Previous])
+                {
+                    Disk.Delete(this[name]);
+                }
+            });
+        }
+        catch (StorageException error) when (error.WriteFailed)
+        {
+            Replacement.Settle(_folder);
+            throw error.With($"The {(holdsRun ? "new " : "")}run has not started, and its options are not stored: give them all again.");
+        }
+    }
+
+    /// <summary>Once the run has a policy and a summary, it takes the place of any that it overwrites.</summary>
+    public void End()
+    {
+        Disk.Delete(this[Previous]);
+        if (Replaces)
+        {
+            Replacement.Promote(_folder);
+            Replaces = false;
+        }
+    }
 
     /// <summary>Keeps the checkpoint before, in case the disk damages this one. Between the two renames a resume finds that one.</summary>
     public void Save(byte[] checkpoint) => Disk.Write(this[Checkpoint], checkpoint, whenDrafted: () =>
     {
         if (File.Exists(this[Checkpoint]))
         {
-            File.Move(this[Checkpoint], this[Previous], overwrite: true);
+            Disk.Move(this[Checkpoint], this[Previous]);
         }
     });
 
     public void WriteExtra(string name, string text)
     {
-        string[] listed = ListExtras();
+        string[] listed = ListExtras(Home);
         if (!listed.Contains(name))
         {
             Disk.Write(this[Extras], string.Concat(listed.Append(name).Select(entry => entry + "\n")));
@@ -81,7 +137,8 @@ internal sealed class RunFiles : IDisposable
     /// <summary>Removes what a killed process was in the middle of writing.</summary>
     public void DeleteDrafts()
     {
-        foreach (string name in (string[])[.. Reserved, Extras, .. ListExtras()])
+        StartMark.Clear(_folder);
+        foreach (string name in (string[])[.. Reserved, PendingMetrics, Extras, .. ListExtras(Home)])
         {
             Disk.Delete(this[$".{name}{Disk.DraftSuffix}"]);
         }
@@ -89,20 +146,14 @@ internal sealed class RunFiles : IDisposable
 
     public void Dispose() => _lock?.Dispose();
 
-    /// <summary>ERROR_SHARING_VIOLATION on Windows; EWOULDBLOCK elsewhere.</summary>
-    private static bool IsHeld(int code) => OperatingSystem.IsWindows() ? (code & 0xFFFF) == 32 : code == (OperatingSystem.IsLinux() ? 11 : 35);
-
-    private string[] ListExtras() =>
-        File.Exists(this[Extras]) ? [.. Disk.Reading(this[Extras], () => File.ReadAllLines(this[Extras])).Where(IsFree)] : [];
-
     private void TakeLock()
     {
-        Directory.CreateDirectory(_folder);
+        _unsynced.AddRange(Disk.CreateFolder(_folder));
         try
         {
             _lock = new FileStream(this[Lock], FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
         }
-        catch (IOException error) when (IsHeld(error.HResult))
+        catch (IOException error) when (Held.Caused(error))
         {
             throw new StorageException(
                 $"'{_folder}' is in use: another process, or another RunFolder in this one, is writing to it. " +
@@ -119,7 +170,8 @@ internal sealed class RunFiles : IDisposable
         }
 
         string[] names = Directory.Exists(_folder) ? Disk.Reading(_folder, ListNames) : [];
-        bool resumable = names.Contains(Checkpoint) || names.Contains(Previous), isRun = resumable || names.Contains(Policy);
+        bool resumable = names.Contains(Checkpoint) || names.Contains(Previous) || Replacement.IsUnderWay(_folder);
+        bool isRun = resumable || names.Contains(Policy);
         string[] clashes = [.. names.Intersect([.. Reserved, Report], StringComparer.OrdinalIgnoreCase)];
         string? refusal = mode switch
         {
@@ -143,7 +195,7 @@ internal sealed class RunFiles : IDisposable
     /// <summary>All but what a run that was killed before its first checkpoint leaves.</summary>
     private string[] ListNames() =>
     [
-        .. new DirectoryInfo(_folder).EnumerateFileSystemInfos().Select(entry => entry.Name)
+        .. new DirectoryInfo(_folder).EnumerateFileSystemInfos().Select(entry => entry.Name).Where(name => !StartMark.Is(name))
             .Except([Lock, $".{Checkpoint}{Disk.DraftSuffix}"]).Order(StringComparer.Ordinal),
     ];
 }

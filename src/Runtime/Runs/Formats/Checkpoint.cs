@@ -11,6 +11,7 @@ internal static class Checkpoint
         var file = new TensorWriter(FileKind.Checkpoint);
         run.Write(file);
         StateFormat.Write(file, trainer.State, trainer.Network.Layout);
+        FrozenFormat.Write(file, trainer.Network);
         return file.ToBytes();
     }
 
@@ -19,7 +20,7 @@ internal static class Checkpoint
     public static TensorFile? Find(string folder, Cluster cluster)
     {
         TensorFile? file = null;
-        byte[] bytes = cluster.FromFirst(() => (file = Find(folder))?.Bytes ?? []);
+        byte[] bytes = cluster.FromFirst(() => (file = Find(Replacement.Latest(folder)))?.Bytes ?? []);
         return bytes.Length == 0 ? null : file ?? Received(folder, bytes);
     }
 
@@ -44,6 +45,13 @@ internal static class Checkpoint
     public static void Restore(TensorFile file, Trainer trainer)
     {
         RequireNetwork(file, trainer.Network.Layout);
+        if (FrozenFormat.Read(file) is { Length: > 0 } frozen)
+        {
+            var own = trainer.Network as CustomNetwork;
+            FrozenTensor.RequireSame(frozen, own?.Frozen ?? [], $"'{file.Path}' holds another network");
+            own!.Frozen = frozen;
+        }
+
         StateFormat.Read(file, trainer.State, trainer.Network.Layout);
     }
 

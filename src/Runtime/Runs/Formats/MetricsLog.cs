@@ -3,59 +3,120 @@ using System.Text;
 
 namespace SafeFbsde.Runs;
 
-/// <summary><c>metrics.csv</c>: a row for every iteration, each once however often the run is killed, in constant memory.</summary>
-internal sealed class MetricsLog(string path)
+/// <summary><c>metrics.csv</c>: a row for every iteration, each once however often the run is killed.</summary>
+/// <remarks>While the file is held, rows wait in memory, and in a file of their own that checkpoints count on.</remarks>
+internal sealed class MetricsLog(RunFiles files)
 {
     private const string Header = "iteration,loss,cost,value0,limitViolations,barrierViolations,nonFinite,infeasibleSteps,milliseconds\n";
     private const int MostPending = 1 << 14;
 
     private readonly StringBuilder _pending = new();
 
-    /// <summary>The bytes of the file that are known to be good. Writing starts there, which drops what a crash left behind.</summary>
-    private long _length;
+    /// <summary>
+    /// The bytes of the file that are known to be good. Writing starts there, which drops what a crash left behind.
+    /// It is null while the file is held and has not been measured.
+    /// </summary>
+    private long? _length;
+
+    /// <summary>The last iteration that the file had to hold when the run was opened.</summary>
+    private int _covered;
+
+    private int _flushAt = MostPending;
+
+    private string Path => files[RunFiles.Metrics];
+
+    private string PendingPath => files[RunFiles.PendingMetrics];
 
     /// <summary>Finds the end of the rows that a checkpoint covers, and changes nothing. A missing file starts again with a gap.</summary>
     public void Rewind(int iteration)
     {
-        _pending.Clear();
-        _length = iteration > 0 && File.Exists(path) ? Disk.Reading(path, () => Measure(iteration)) : 0;
+        string[] waiting = File.Exists(PendingPath) ? Encoding.ASCII.GetString(Disk.Read(PendingPath)).Split('\n') : [];
+        string last = FormattableString.Invariant($"{iteration},");
+        int count = 1 + Array.FindIndex(waiting, row => row.StartsWith(last, StringComparison.Ordinal));
+        _pending.Clear().AppendJoin("", waiting[..count].Select(row => row + '\n'));
+        (_covered, _length) = (iteration - count, null);
+        UnlessHeld(() => _length = Measure());
     }
 
     public void Add(in IterationReport row)
     {
         _pending.Append(CultureInfo.InvariantCulture, $"{row.Iteration},{row.Loss},{row.Cost},{row.Value0},{row.LimitViolations},");
         _pending.Append(CultureInfo.InvariantCulture, $"{row.BarrierViolations},{row.NonFinite},{row.InfeasibleSteps},{row.Milliseconds:F4}\n");
-        if (_pending.Length > MostPending)
+        if (_pending.Length > _flushAt)
         {
             Flush(durable: false);
         }
     }
 
     /// <summary>The rows must be on the disk before the checkpoint that counts on them.</summary>
-    public void Flush(bool durable = true) => Disk.Writing(path, () =>
+    public void Flush(bool durable = true)
     {
-        if (_length == 0 || !File.Exists(path))
+        if (!TryAppend(durable) && durable && _pending.Length > 0)
         {
-            Disk.Write(path, Header);
+            Disk.Write(PendingPath, _pending.ToString());
+        }
+
+        _flushAt = _pending.Length + MostPending;
+    }
+
+    /// <summary>At the end of a run, gives a program that holds the file a few seconds to let go.</summary>
+    public void Drain(CancellationToken cancellation)
+    {
+        if (_pending.Length > 0)
+        {
+            Held.WaitFor(() => TryAppend(durable: true), cancellation);
+        }
+    }
+
+    private static bool UnlessHeld(Action access)
+    {
+        try
+        {
+            access();
+            return true;
+        }
+        catch (StorageException error) when (Held.Caused(error.InnerException))
+        {
+            return false;
+        }
+    }
+
+    private bool TryAppend(bool durable) => UnlessHeld(() => Disk.Writing(Path, () =>
+    {
+        if (!File.Exists(Path))
+        {
+            Disk.Write(Path, Header);
             _length = Header.Length;
         }
 
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
-        if (stream.Length > _length)
+        long length = _length ??= Measure();
+        bool waited = File.Exists(PendingPath);
+        using var stream = new FileStream(Path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+        if (stream.Length > length)
         {
-            stream.SetLength(_length);
+            stream.SetLength(length);
         }
 
         stream.Seek(0, SeekOrigin.End);
-        stream.Write(Encoding.ASCII.GetBytes(_pending.ToString()));
-        stream.Flush(durable);
+        stream.Write(Encoding.ASCII.GetBytes((stream.Position == 0 ? Header : "") + _pending));
+        if (durable || waited)
+        {
+            Sync.File(stream);
+        }
+
         _length = stream.Position;
         _pending.Clear();
-    });
+        if (waited)
+        {
+            Disk.Delete(PendingPath);
+        }
+    }));
+
+    private long Measure() => _covered > 0 && File.Exists(Path) ? Disk.Reading(Path, () => Measure(_covered)) : 0;
 
     private long Measure(int iteration)
     {
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
+        using var stream = new FileStream(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite);
         if (ReadLine(stream) != Header)
         {
             throw Damaged("its first line is not the header that was written");
@@ -101,5 +162,6 @@ internal sealed class MetricsLog(string path)
     }
 
     private StorageException Damaged(string cause) => new(
-        $"'{path}' is truncated or corrupt: {cause}. Restore it, or move it away and resume without its rows; the result does not depend on them.");
+        $"'{Path}' is truncated or corrupt: {cause}. Restore it, or move it away and resume without its rows; " +
+        "the result does not depend on them.");
 }
