@@ -1,3 +1,6 @@
+using System.Text;
+using SafeFbsde.Runs;
+
 namespace SafeFbsde.Cli.Export;
 
 /// <summary>Writes a library's two files into a folder. Only files that an export wrote are ever replaced.</summary>
@@ -26,10 +29,11 @@ internal static class ExportFolder
         try
         {
             Directory.CreateDirectory(folder);
-            File.WriteAllText(drafts[0], library.Header);
-            File.WriteAllText(drafts[1], library.Source);
-            File.Move(drafts[0], paths[0], overwrite: true);
-            File.Move(drafts[1], paths[1], overwrite: true);
+            Disk.WriteDraft(drafts[0], Encoding.UTF8.GetBytes(library.Header));
+            Disk.WriteDraft(drafts[1], Encoding.UTF8.GetBytes(library.Source));
+            Held.Retry(() => File.Move(drafts[0], paths[0], overwrite: true));
+            Held.Retry(() => File.Move(drafts[1], paths[1], overwrite: true));
+            Sync.Folder(folder);
             return paths;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
