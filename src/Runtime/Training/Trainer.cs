@@ -199,9 +199,7 @@ public sealed class Trainer : IDisposable
         var problem = new Problem(Problem.Model, Problem.Plant, Problem.Constrained, Math.Min(substeps, 2 * Scheme.MostSubsteps));
         Engine engine = _options.Engine.BringsNetwork ? _options.Engine : Engine.Fused;
         using EngineSession session = engine.Open(problem, _sessionOptions with { Trains = false });
-
-        // The seed also fixes whatever a user's network holds beside its weights.
-        session.InitialWeights(Settings.Seed);
+        (session.Network as CustomNetwork)?.Frozen = ((CustomNetwork)Network).Frozen;
         EvaluationOptions options = test with { Trajectories = Math.Min(test.Trajectories, Tuning.RefinedTrajectories) };
         return Evaluator.Run(session, policy.CreatePass(), new TallyLayout(problem), options, null, cancellation);
     }

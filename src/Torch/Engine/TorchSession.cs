@@ -15,9 +15,9 @@ internal sealed class TorchSession : EngineSession
     private readonly Func<ValueNetwork> createNetwork;
     private readonly int threads, batchSize;
     private OwnedNetwork network;
-    private long networkSeed;
     private readonly ScalarType precision;
     private Control.ControlLaw? lastLaw;
+    private IReadOnlyList<FrozenTensor>? loadedFrozen;
     private Pass? lastPass;
     private BatchAudit? lastBatch;
 
@@ -40,15 +40,16 @@ internal sealed class TorchSession : EngineSession
 
     public override double[] InitialWeights(long seed)
     {
-        if (Network is not CustomNetwork)
+        if (Network is not CustomNetwork own)
         {
             return base.InitialWeights(seed);
         }
 
         // The seeded network is the one that stays, since its frozen parameters and buffers belong to the seed too.
         network.Dispose();
-        network = new OwnedNetwork(createNetwork, networkSeed = seed, tensors.Device, tensors.Type);
+        network = new OwnedNetwork(createNetwork, seed, tensors.Device, tensors.Type);
         network.Weights.RequireLayout(Network.Layout, "TorchEngine.Network returned two different networks");
+        loadedFrozen = own.Frozen = FrozenWeights.Read(network.Network);
         return network.Weights.Read();
     }
 
@@ -57,6 +58,12 @@ internal sealed class TorchSession : EngineSession
         if (lastLaw != pass.Law)
         {
             UseType(Resolution.NeedsDouble(tensors.Problem, lastLaw = pass.Law) ? ScalarType.Float64 : precision);
+        }
+
+        if (Network is CustomNetwork own && own.Frozen != loadedFrozen)
+        {
+            // A resumed run has put its checkpoint's in place of the seed's.
+            FrozenWeights.Load(network.Network, loadedFrozen = own.Frozen, "The run began with another network");
         }
 
         lastPass = pass;
@@ -99,7 +106,7 @@ internal sealed class TorchSession : EngineSession
             tensors.Dispose();
             tensors = new TensorProblem(tensors.Problem, tensors.Device, type);
             network.Dispose();
-            network = new OwnedNetwork(createNetwork, networkSeed, tensors.Device, type);
+            (network, loadedFrozen) = (new OwnedNetwork(createNetwork, 0, tensors.Device, type), null);
         }
     }
 

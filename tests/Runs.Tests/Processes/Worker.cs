@@ -7,6 +7,7 @@ namespace SafeFbsde.Runs.Tests;
 /// A user's own MPI program, in which a rank can be made to misbehave: FOLDER [FAULT RANK].
 /// With --alone FOLDER it does <see cref="ToolRun"/>'s run, as the tool would but without seconds of compiling first.
 /// With --faults it catches hardware exceptions under MPI, and with --torch it prints why libtorch does not load.
+/// With --overwrite FOLDER it does a brief run over whatever is there.
 /// </summary>
 internal static class Worker
 {
@@ -37,6 +38,11 @@ internal static class Worker
             return 0;
         }
 
+        if (args is ["--overwrite", string old])
+        {
+            return Overwrite(old);
+        }
+
         try
         {
             using var cluster = MpiCluster.Start();
@@ -48,6 +54,23 @@ internal static class Worker
         catch (Exception error) when (error is MpiException or OperationCanceledException or TimeoutException)
         {
             Console.WriteLine($"{error.GetType().Name}: {error.Message}");
+            return 1;
+        }
+    }
+
+    private static int Overwrite(string folder)
+    {
+        try
+        {
+            var options = new TrainingOptions { Seed = 7, TestTrajectories = 50, Threads = 1 };
+            using var run = RunFolder.Create(folder, new Vice(), options, overwrite: true);
+            run.Time = new ManualTime();
+            run.Train();
+            return 0;
+        }
+        catch (StorageException error)
+        {
+            Console.Error.WriteLine(error.Message);
             return 1;
         }
     }
