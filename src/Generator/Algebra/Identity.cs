@@ -8,6 +8,9 @@ internal static class Identity
 {
     private const double Cancelled = 1e-13, Nudge = 1e-4, FaintestTrace = 1e-7;
 
+    /// <summary>So many variables are tried with every choice of signs. Any others get signs that look random.</summary>
+    private const int SignedVariables = 5;
+
     private static readonly double[] Near = [-0.5, 1, -0.5, 1, -0.5, 1];
 
     /// <summary>These find an expression that is zero only on one piece, as sqrt((x - 5)^2) + x - 5 is.</summary>
@@ -29,11 +32,33 @@ internal static class Identity
 
         int probe = 0;
         return Array.TrueForAll(Near, scale => At(order, ++probe, scale) == 0) &&
-            Array.TrueForAll(Far, scale => !(Math.Abs(At(order, ++probe, scale)) > 0));
+            Array.TrueForAll(Far, scale => !(Math.Abs(At(order, ++probe, scale)) > 0)) &&
+            (!order.Exists(node => node.Op == Op.Call && !node.IsConstant) || VanishesInEveryOrthant(order, probe));
+    }
+
+    /// <summary>A function can hide a corner: sqrt((x y)^2) - x y is zero wherever x and y have one sign.</summary>
+    private static bool VanishesInEveryOrthant(List<Expr> order, int probe)
+    {
+        var ranks = order.Where(node => node.Op == Op.Variable).Select((node, rank) => (node.Variable, rank))
+            .ToDictionary(entry => entry.Variable, entry => entry.rank);
+        for (int orthant = 0; orthant < 1 << Math.Min(ranks.Count, SignedVariables); orthant++)
+        {
+            bool IsNegative(Variable variable) =>
+                ranks[variable] < SignedVariables ? ((orthant >> ranks[variable]) & 1) == 1 : Scatter(variable, probe + 1000) < 0.5;
+            foreach (double scale in (double[])[2, 300])
+            {
+                if (Math.Abs(At(order, ++probe, scale, IsNegative)) > 0)
+                {
+                    return false;
+                }
+            }
+        }
+
+        return true;
     }
 
     /// <summary>The value at one point, with sums that cancel set to zero; NaN where rounding may have hidden something.</summary>
-    private static double At(List<Expr> order, int probe, double scale)
+    private static double At(List<Expr> order, int probe, double scale, Func<Variable, bool>? isNegative = null)
     {
         order[0].Graph.Spend(4 * order.Count);
         Dictionary<Expr, Sample> samples = new(order.Count);
@@ -41,7 +66,8 @@ internal static class Identity
         {
             samples[node] = node.Operands.Length > 0
                 ? Apply(node, Array.ConvertAll(node.Operands, operand => samples[operand]))
-                : new Sample(node.IsConstant ? node.Value : Probe(node.Variable, probe, scale), 1);
+                : node.IsConstant ? new Sample(node.Value, 1)
+                : new Sample(Probe(node.Variable, probe, isNegative?.Invoke(node.Variable) == true ? -scale : scale), 1);
         }
 
         return samples[order[^1]].Value;
@@ -77,11 +103,11 @@ internal static class Identity
     }
 
     /// <summary>A point that looks random but is the same in every build. Near the origin, parameters are positive, as most must be.</summary>
-    private static double Probe(Variable variable, int probe, double scale)
-    {
-        double scattered = Math.Sqrt((probe * 7919.0) + ((int)variable.Kind * 104729.0) + (variable.Index * 1299.709) + 2000) * 977 % 1;
-        return (variable.Kind == Uses.Parameter && Math.Abs(scale) <= 1 ? 1 : scale) * (0.1 + (0.8 * scattered));
-    }
+    private static double Probe(Variable variable, int probe, double scale) =>
+        (variable.Kind == Uses.Parameter && Math.Abs(scale) <= 1 ? 1 : scale) * (0.1 + (0.8 * Scatter(variable, probe)));
+
+    private static double Scatter(Variable variable, int probe) =>
+        Math.Sqrt((probe * 7919.0) + ((int)variable.Kind * 104729.0) + (variable.Index * 1299.709) + 2000) * 977 % 1;
 
     /// <param name="Value">A node's value.</param>
     /// <param name="Trace">The least relative effect on it of a relative change in anything that went into it.</param>
