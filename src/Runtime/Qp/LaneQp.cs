@@ -72,11 +72,13 @@ internal sealed class LaneQp
             unsolved |= _active.Factor();
             _free.AsSpan().CopyLanesTo(u);
             _active.Tighten(u, Multipliers, toBound: true);
+
+            // The rounding of a large free control can hide a broken row, so it is removed before the rows are checked.
+            _active.Tighten(u, Multipliers, toBound: true);
             changed = Revise(Vector.AndNot(live, unsolved), u, last: revisions == MostRevisions);
         }
         while (changed.Any() && revisions++ < MostRevisions);
 
-        _active.Tighten(u, Multipliers, toBound: true);
         unsolved |= changed;
         for (int j = 0; j < u.Length; j++)
         {

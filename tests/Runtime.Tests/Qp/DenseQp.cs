@@ -71,6 +71,26 @@ internal sealed record DenseQp(double[][] R, double[] Q, double[][] C, double[] 
             .MinBy(u => (Dot(u, [.. R.Select(row => Dot(row, u))]) / 2) + Dot(Q, u));
     }
 
+    /// <summary>The least sum of squared violations within the limits. Tries every set of rows as the broken ones.</summary>
+    public double LeastViolation()
+    {
+        double[][] unit = Identity(Q.Length);
+        return Enumerable.Range(1, (1 << D.Length) - 1).Select(set =>
+        {
+            int[] rows = [.. Enumerable.Range(0, D.Length).Where(i => (set >> i & 1) == 1)];
+            double[][] normal =
+                [.. unit.Select((row, a) => row.Select((one, b) => (1e-9 * one) + rows.Sum(i => C[i][a] * C[i][b])).ToArray())];
+            int[] others = [.. Enumerable.Range(0, D.Length).Except(rows)];
+            return (this with
+            {
+                R = normal,
+                Q = [.. Q.Select((_, a) => -rows.Sum(i => C[i][a] * D[i]))],
+                C = [.. others.Select(i => C[i])],
+                D = [.. others.Select(i => D[i])],
+            }).BruteForce();
+        }).Where(u => u is not null).Min(SquaredViolation);
+    }
+
     private double[] WithEqualities((double[] Row, double Bound)[] rows)
     {
         double[][] system =

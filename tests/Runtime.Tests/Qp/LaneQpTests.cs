@@ -24,7 +24,14 @@ public class LaneQpTests
                     double[] best = lanes[lane].BruteForce();
                     infeasible += best is null ? 1 : 0;
                     Assert.Equal(best is null, batch.Qp.Infeasible[lane] != 0);
-                    Near.Equal(best ?? lanes[lane].Solve().Solver.U, u, 1e-4);
+                    if (best is not null)
+                    {
+                        Near.Equal(best, u, 1e-4);
+                        continue;
+                    }
+
+                    Near.Equal([lanes[lane].LeastViolation()], [lanes[lane].SquaredViolation(u)], 1e-4);
+                    Assert.All(u.Index(), entry => Assert.InRange(entry.Item, shape.Lower[entry.Index], shape.Upper[entry.Index]));
                 }
 
                 Assert.Equal(infeasible, batch.Conflicts - before);
@@ -32,6 +39,59 @@ public class LaneQpTests
         }
     }
 
+    [Theory]
+    [InlineData(-1e3)]
+    [InlineData(-1e6)]
+    [InlineData(-3e6)]
+    [InlineData(1e6)]
+    public void TheRoundingOfALargeFreeControlHidesNoConflict(double q)
+    {
+        foreach ((double upper, double lower) in new[] { (1.04, 1.05), (1.05, 1.06), (1.05, 1.04) })
+        {
+            var qp = new DenseQp([[1]], [q], [[1], [-1]], [upper, -lower]);
+            var batch = new LaneBatch(qp);
+            Near.Equal([upper < lower ? (upper + lower) / 2 : q < 0 ? upper : lower], batch.Solve(qp)[0], 5e-3);
+            Assert.Equal(upper < lower, batch.Qp.Infeasible[0] != 0);
+        }
+    }
+
+    [Fact]
+    public void GradientsAgreeWithDifferencesOfBruteForce()
+    {
+        const double Nudge = 1e-6;
+        var random = new Random(7);
+        int compared = 0;
+        for (int trial = 0; trial < 100; trial++)
+        {
+            var qp = DenseQp.Random(random, random.Next(1, 4), random.Next(1, 5), whole: false, bounded: trial % 2 == 0);
+            double[] uBar = [.. qp.Q.Select(_ => random.NextDouble())];
+            if (qp.BruteForce() is not { } best)
+            {
+                continue;
+            }
+
+            double Slope(double[] values, int i)
+            {
+                double kept = values[i];
+                values[i] += Nudge;
+                double change = DenseQp.Dot(uBar, qp.BruteForce()) - DenseQp.Dot(uBar, best);
+                values[i] = kept;
+                return change / Nudge;
+            }
+
+            var batch = new LaneBatch(qp);
+            batch.Solve(qp);
+            var quick = batch.Gradient(0, uBar);
+            double[][] inputs = [qp.Q, .. qp.C, qp.D];
+            double[] slopes = [.. inputs.SelectMany(values => Enumerable.Range(0, values.Length).Select(i => Slope(values, i)))];
+            Near.Equal(slopes, [.. quick.Q, .. quick.C, .. quick.D], 2e-3);
+            compared++;
+        }
+
+        Assert.InRange(compared, 50, 100);
+    }
+
+    /// <summary>This covers lanes in conflict too, and checks that the two adjoints are one.</summary>
     [Fact]
     public void GradientsAgreeWithTheExactSolver()
     {
