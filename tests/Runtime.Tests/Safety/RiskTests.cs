@@ -16,13 +16,13 @@ public partial class RiskTests
     {
         var system = (SdeSystem)Activator.CreateInstance(model);
         system["risk"] = risk;
-        Audit audit = Trainer.Train(system, new TrainingOptions { TestTrajectories = 100_000 }).Test;
+        Audit audit = Trainer.Train(system, new TrainingOptions { TestTrajectories = risk < 1e-3 ? 500_000 : 100_000 }).Test;
         Assert.True(system.Info.Keeps[0].RiskIsBound);
         Assert.True(audit.ConstrainedSteps > audit.Trajectories * system.Info.Steps / 2);
         Assert.InRange((double)audit.LimitViolations / audit.Trajectories, 0, risk);
 
         // The bound is on the last stage going negative, and is not loose there: a margin far too wide would fail this.
-        Assert.InRange((double)audit.BarrierViolations / audit.Trajectories, risk < 1e-3 ? 0 : risk / 20, risk);
+        Assert.InRange((double)audit.BarrierViolations / audit.Trajectories, risk / 20, risk);
     }
 
     [Fact]

@@ -42,11 +42,12 @@ public partial class KnownAnswerTests
     }
 
     [Theory]
-    [InlineData(1e-3, 1e-4)]
-    [InlineData(1e3, 1e6)]
-    public void TrainingDoesNotDependOnUnits(double length, double money)
+    [InlineData(1e-3, 1e-3, 1, 1e-4)]
+    [InlineData(1e-3, 1e3, 1e2, 1e-4)]
+    [InlineData(1e3, 1e-2, 1e-3, 1e6)]
+    public void TrainingDoesNotDependOnUnits(double length, double speed, double force, double money)
     {
-        var system = new LinearQuadratic { Length = length, Money = money };
+        var system = new LinearQuadratic { Length = length, Speed = speed, Force = force, Money = money };
         Near.Relative(money * Riccati([1, -0.5]), Trainer.Train(system, new TrainingOptions { TestTrajectories = 20_000 }).Test.Cost, 0.03);
     }
 
@@ -81,15 +82,15 @@ public partial class KnownAnswerTests
     }
 
     [Sde("""
-        param spread = 0, length = 1, money = 1
+        param spread = 0, length = 1, speed = 1, force = 1, money = 1
         state x, y
         control a, b
-        f     = [y, 0.5*x - 0.2*y]
-        G     = [[0.3*length, 0], [length, length]]
-        Sigma = diag(0.2*length, 0.4*length)
-        start x ~ uniform(length*(1 - spread), length*(1 + spread)), y ~ normal(-0.5*length, spread*length/2)
-        cost running  money*((2*x^2 + y^2)/length^2 + 0.5*a^2 + 0.4*a*b + 0.3*b^2)
-        cost terminal money*(x^2 + y^2)/length^2
+        f     = [y*length/speed, 0.5*x*speed/length - 0.2*y]
+        G     = [[0.3*length/force, 0], [speed/force, speed]]
+        Sigma = diag(0.2*length, 0.4*speed)
+        start x ~ uniform(length*(1 - spread), length*(1 + spread)), y ~ normal(-0.5*speed, spread*speed/2)
+        cost running  money*(2*(x/length)^2 + (y/speed)^2 + 0.5*(a/force)^2 + 0.4*a*b/force + 0.3*b^2)
+        cost terminal money*((x/length)^2 + (y/speed)^2)
         horizon 1 step 0.02
         """)]
     private sealed partial class LinearQuadratic;
