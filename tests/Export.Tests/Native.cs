@@ -54,6 +54,14 @@ internal sealed unsafe class Native : IDisposable
         }
     }
 
+    public bool IsInside(double t, double[] state)
+    {
+        fixed (double* x = state)
+        {
+            return ((delegate* unmanaged<void*, double, double*, int>)Function("is_inside"))(Memory, t, x) != 0;
+        }
+    }
+
     public void Dispose()
     {
         NativeLibrary.Free(_library);

@@ -54,6 +54,7 @@ internal sealed class Twins(SdeSystem system, Policy policy, string optimise = "
     public double[] Filter(double t, double[] x, double[] nominal)
     {
         (double[] expected, double[] actual) = (NewControl(), [.. nominal]);
+        Assert.Equal(_filter.IsInside(x, t), _native.IsInside(t, x));
         Compare(_filter.Apply(x, nominal, expected, t), _native.Filter(t, x, actual, actual), expected, actual);
         return actual;
     }

@@ -38,11 +38,13 @@ internal sealed partial record CLibrary(string Prefix, string Header, string Sou
             ("entries", Math.Max(qp.Columns.Length, 1)),
             ("rows", Math.Max(qp.Rows, 1)),
             ("scratch", Math.Max(terms.ScratchLength, 1)),
+            ("slacks", Math.Max(terms.Slacks, 1)),
             ("capacity", capacity),
             ("factor", capacity * (capacity + 1) / 2),
             ("controller", controller?.Header() ?? ""));
 
         List<string> code = [.. ((string[])["Rows.c", "ActiveSet.c", "DualSearch.c", "Solver.c", "Filter.c"]).Select(file => template.Fill(file))];
+        code.Add(template.Fill("Inside.c", ("slacks", terms.Slacks)));
         code.AddRange(controller?.Code() ?? []);
 
         string source = template.Fill(

@@ -15,6 +15,7 @@ namespace SafeFbsde;
 public sealed class Controller
 {
     private readonly StepQp _qp;
+    private readonly InsideCheck _inside;
     private readonly Nominal<double> _nominal;
     private readonly INetworkForward _network;
     private readonly double[] _input, _output, _valueGradient, _proposed;
@@ -43,6 +44,7 @@ public sealed class Controller
 
         (_horizon, StepSize) = (system.Info.Steps, system.Info.StepSize);
         _qp = new StepQp(system, constrained: !policy.Unsafe);
+        _inside = new InsideCheck(system.Info, _qp.Terms);
         _nominal = policy.Law.Bind(_qp.Terms, _qp.Structure);
         (_valueGradient, _proposed) = (new double[system.Info.States.Count], new double[system.Info.States.Count]);
         (_input, _output) = (new double[policy.Network.Inputs], new double[policy.Network.Outputs]);
@@ -52,6 +54,7 @@ public sealed class Controller
 
         // A step that is thrown away, so that the first real one does not wait for the JIT compiler.
         Step(system.Start(), new double[system.Info.Controls.Count]);
+        IsInside(system.Start());
         Reset();
     }
 
@@ -69,6 +72,10 @@ public sealed class Controller
 
     /// <summary>The policy's Vx at the last step with good input.</summary>
     public ReadOnlySpan<double> ValueGradient => _valueGradient;
+
+    /// <summary>As <see cref="SafetyFilter.IsInside"/>, at the <see cref="Time"/> of the next step: ask before you take it.</summary>
+    /// <exception cref="ArgumentException">The state has the wrong length.</exception>
+    public bool IsInside(ReadOnlySpan<double> state) => _inside.Holds(Time, state);
 
     /// <summary>Starts a new trajectory at t = 0.</summary>
     public void Reset()

@@ -11,6 +11,7 @@ public sealed class SafetyFilter
 {
     private readonly ModelInfo _info;
     private readonly StepQp _qp;
+    private readonly InsideCheck _inside;
 
     /// <summary>Makes a filter at the system's present parameter values.</summary>
     /// <exception cref="ModelException">The parameter values break a requirement of the model.</exception>
@@ -18,12 +19,27 @@ public sealed class SafetyFilter
     {
         ArgumentNullException.ThrowIfNull(system);
         (_info, _qp) = (system.Info, new StepQp(system, constrained: true));
+        _inside = new InsideCheck(_info, _qp.Terms);
 
         // A call that is thrown away, so that the first real one does not wait for the JIT compiler.
         double[] control = new double[_info.Controls.Count];
         Apply(system.Start(), control, control, 0);
         BreaksARow();
+        IsInside(system.Start(), 0);
     }
+
+    /// <summary>
+    /// Whether a state is within every <c>watch</c> and <c>keep</c>, and has h &gt;= 0 for every <c>barrier</c>; false for bad input.
+    /// No status tells this: from beyond a limit, a control that leads back is <see cref="ControlStatus.Free"/>.
+    /// </summary>
+    /// <param name="state">The state x.</param>
+    /// <param name="t">The time. It may be left out unless a limit or constraint depends on it.</param>
+    /// <exception cref="ArgumentException">The state has the wrong length, or the time is needed and missing.</exception>
+    public bool IsInside(ReadOnlySpan<double> state, double? t = null) => _inside.Holds(
+        t ?? (_inside.ReadsTime
+            ? throw new ArgumentException($"A limit or constraint of {_info.Name} depends on the time. Pass the time as 't'.", nameof(t))
+            : 0),
+        state);
 
     /// <summary>
     /// Finds the control nearest to <paramref name="nominal"/>, by (u - nominal)' R (u - nominal), that meets every constraint.

@@ -32,7 +32,7 @@ typedef enum
 /* Working memory for one call. It needs no setting up, and its members are private. */
 typedef struct
 {
-    double c[{{entries}}], d[{{rows}}], scratch[{{scratch}}];
+    double c[{{entries}}], d[{{rows}}], slack[{{slacks}}], scratch[{{scratch}}];
     double q[SFB_MODEL_CONTROLS], u[SFB_MODEL_CONTROLS], unconstrained[SFB_MODEL_CONTROLS], direction[SFB_MODEL_CONTROLS];
     struct
     {
@@ -51,6 +51,12 @@ typedef struct
 sfb_status sfb_model_filter(
     sfb_model_workspace *workspace, double t, const double state[SFB_MODEL_STATES],
     const double nominal[SFB_MODEL_CONTROLS], double control[SFB_MODEL_CONTROLS]);
+
+/*
+ * Whether the state is within every watch and keep, and has h >= 0 for every barrier, at time t. 0 for bad input.
+ * No status tells this: from beyond a limit, a control that leads back is SFB_FREE.
+ */
+int sfb_model_is_inside(sfb_model_workspace *workspace, double t, const double state[SFB_MODEL_STATES]);
 {{controller}}
 #ifdef __cplusplus
 }

@@ -6,18 +6,27 @@ using SafeFbsde.Generator.Scheduling;
 namespace SafeFbsde.Generator.Emit.C;
 
 /// <summary>The terms that one control step needs, as static C functions at fixed parameter values.</summary>
-/// <param name="Code">Defines <c>constraints(t, x, c, d, s)</c>, and if asked <c>linear_term(t, x, vx, q, s)</c>.</param>
+/// <param name="Code">
+/// Defines <c>constraints(t, x, c, d, s)</c>, <c>limits(t, x, slack, s)</c>, and if asked <c>linear_term(t, x, vx, q, s)</c>.
+/// </param>
 /// <param name="ScratchLength">The doubles that <c>s</c> must hold.</param>
-internal sealed record CTerms(string Code, int ScratchLength)
+/// <param name="Slacks">The entries of <c>slack</c>: one for each limit, and then each <c>barrier</c>'s h.</param>
+internal sealed record CTerms(string Code, int ScratchLength, int Slacks)
 {
     public static CTerms Emit(Derivation derivation, IReadOnlyList<double> parameters, bool withLinearTerm)
     {
         var kernels = new Kernels(derivation);
         var coefficients = new Coefficients();
         var scheduler = new Scheduler(derivation.Model.Graph, coefficients);
+        Expr[] slacks =
+        [
+            .. derivation.Audited.Select(Derivation.Slack),
+            .. derivation.Rows.Where(row => row.Chain is null).Select(row => row.Barrier.H),
+        ];
         Schedule[] schedules =
         [
             scheduler.Forward(Without("h", kernels.Constraints())),
+            scheduler.Forward(Kernels.Vector(nameof(Kernels.Limits), ["t", "x"], "slack", slacks)),
             .. withLinearTerm ? [scheduler.Forward(kernels.LinearTerm())] : Array.Empty<Schedule>(),
         ];
 
@@ -43,7 +52,7 @@ internal sealed record CTerms(string Code, int ScratchLength)
 
         code.Gap();
         dialect.Definitions.ToList().ForEach(definition => code.Line(definition));
-        return new CTerms(code.Gap().Append(functions).ToString(), schedules.Max(schedule => schedule.ScratchLength));
+        return new CTerms(code.Gap().Append(functions).ToString(), schedules.Max(schedule => schedule.ScratchLength), slacks.Length);
     }
 
     private static Kernel Without(string array, Kernel kernel) => kernel with

@@ -1,0 +1,34 @@
+namespace SafeFbsde;
+
+/// <summary>Tells whether a state is within a model's limits and barriers, without allocation.</summary>
+internal sealed class InsideCheck(ModelInfo info, ScalarTerms terms)
+{
+    private readonly int[] _barriers = [.. Enumerable.Range(0, info.Constraints.Count).Where(row => info.Constraints[row].Stages == 0)];
+    private readonly double[] _slack = new double[info.Limits.Count], _c = new double[info.Constraints.Sum(row => row.Controls.Count)];
+    private readonly double[] _d = new double[info.Constraints.Count], _h = new double[info.Constraints.Count];
+
+    public bool ReadsTime { get; } = info.ConstraintsReadTime || info.Limits.Any(limit => limit.MovesWithTime);
+
+    public bool Holds(double t, ReadOnlySpan<double> state)
+    {
+        Require.Length(state.Length, info.States, "state", nameof(state));
+        bool inside = double.IsFinite(t) && StepQp.IsUsable(state);
+        terms.Limits(t, state, _slack);
+        foreach (double slack in _slack)
+        {
+            inside &= slack >= 0;
+        }
+
+        if (_barriers.Length > 0)
+        {
+            terms.Constraints(t, state, _c, _d, _h);
+        }
+
+        foreach (int row in _barriers)
+        {
+            inside &= _h[row] >= 0;
+        }
+
+        return inside;
+    }
+}
