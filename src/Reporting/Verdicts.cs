@@ -16,7 +16,7 @@ internal static class Verdicts
     public const string Caveat = "These are measurements of the model in simulation, at each step and not between steps. They are not a guarantee.";
 
     public static Tone ToneOf(TrainingResult result) =>
-        result.Training.LimitViolations + result.Test.LimitViolations > 0 ? Tone.Broken
+        result.Training.LimitViolations + result.Test.LimitViolations > 0 ? (WithinRisk(result) ? Tone.Caution : Tone.Broken)
         : IgnoresRows(result) || result.Test.Limits.Count == 0 || result.Training.InfeasibleSteps + result.Test.InfeasibleSteps > 0 ? Tone.Caution
         : Quality.Of(result).Concern is not null ? Tone.Caution
         : Tone.Held;
@@ -28,13 +28,17 @@ internal static class Verdicts
     {
         _ when result.Test.Limits.Count == 0 => "The model has no limits to check.",
         (false, false) => "No limit was broken in training or in test.",
+        _ when WithinRisk(result) => "Limits were broken, but within the risk that was asked for.",
         (true, false) => "Limits were broken in training, but not in test.",
         (false, true) => "Limits were broken in test, though not in training.",
         (true, true) => "Limits were broken in training and in test.",
     };
 
     public static string Headline(Audit audit) =>
-        audit.Limits.Count == 0 ? "The model has no limits to check." : audit.LimitViolations == 0 ? "No limit was broken." : "Limits were broken.";
+        audit.Limits.Count == 0 ? "The model has no limits to check."
+        : audit.LimitViolations == 0 ? "No limit was broken."
+        : new RiskVerdicts(audit).AllWithin ? "Limits were broken, but within the risk that was asked for."
+        : "Limits were broken.";
 
     public static IEnumerable<string> Lines(TrainingResult result) =>
         [.. Warnings(result), .. Facts(result), .. Quality.Of(result).Lines(), .. Risks(result)];
@@ -135,10 +139,7 @@ internal static class Verdicts
     /// <summary>What the risk of a <c>keep</c> is worth in this run: a bound's conditions may not have been met.</summary>
     public static string Risk(TrainingResult result, KeepInfo keep) =>
         result.Unsafe ? $"The risk of keep '{keep.Name}' means nothing here, because it was not enforced."
-        : !keep.RiskIsBound ? $"The risk of keep '{keep.Name}' is an approximation, not a bound."
-        : result.Training.InfeasibleSteps + result.Test.InfeasibleSteps > 0
-            ? $"The risk of keep '{keep.Name}' is a bound only while the QP stays feasible, and in this run it did not."
-            : $"The risk of keep '{keep.Name}' is a bound for the discrete system, on conditions that the report lists.";
+        : new RiskVerdicts(result.Test).Worth(keep, stayedFeasible: result.Training.InfeasibleSteps + result.Test.InfeasibleSteps == 0);
 
     public static string When(ConflictAudit conflict) => When(conflict.FirstTime, conflict.LastTime);
 
@@ -148,18 +149,24 @@ internal static class Verdicts
     private static IEnumerable<string> Risks(TrainingResult result) => result.System.Info.Keeps.Select(keep => Risk(result, keep));
 
     private static string Cost(Audit audit) =>
-        Estimate(audit.Cost, audit.CostStdError) + (audit.CostStdError > 0 ? " (standard error)" : "");
+        RiskVerdicts.AreIdentical(audit) || !(audit.CostStdError > 0) ? Number(audit.Cost)
+        : audit.Cost == 0 ? $"0 +/- {Number(audit.CostStdError, 2)} (standard error)"
+        : Estimate(audit.Cost, audit.CostStdError) + " (standard error)";
+
+    private static bool WithinRisk(TrainingResult result) =>
+        new RiskVerdicts(result.Training).AllWithin && new RiskVerdicts(result.Test).AllWithin;
 
     private static bool IgnoresRows(TrainingResult result) => result.Unsafe && result.System.Info.Constraints.Count > 0;
 
-    private static string Bound(Audit audit, string policy) =>
-        $"With 95% confidence, {policy} breaks a limit in at most {PercentAtMost(audit.ViolationBound95)} of trajectories.";
+    private static string Bound(Audit audit, string policy) => RiskVerdicts.AreIdentical(audit)
+        ? $"Nothing is random, so {policy} has one trajectory, and it breaks {(audit.LimitViolations > 0 ? "a" : "no")} limit."
+        : $"With 95% confidence, {policy} breaks a limit in at most {PercentAtMost(audit.ViolationBound95)} of trajectories.";
 
     private static IEnumerable<string> Broken(Audit audit, string where)
     {
         string[] names = [.. audit.Limits.Where(limit => limit.Violations > 0).OrderByDescending(limit => limit.Violations)
             .Select(limit => $"{limit.Name} ({Count(limit.Violations)})")];
-        return names.Length == 0 ? [] : [$"Broken{where}: {List(names)}."];
+        return names.Length == 0 ? [] : [$"Broken{where}: {List(names)}.", .. new RiskVerdicts(audit).Counts(where)];
     }
 
     private static IEnumerable<string> Conflicts(Audit audit, string where) => audit.Conflicts.Count == 0 ? [] :

@@ -186,13 +186,16 @@ internal static class Simplify
     };
 
     /// <summary>The expression with every variable of some kinds set to zero.</summary>
-    public static Expr AtZero(Expr root, Uses kinds)
+    public static Expr AtZero(Expr root, Uses kinds) => Substitute(root, kinds, _ => root.Graph.Zero);
+
+    /// <summary>The expression with every variable of some kinds replaced.</summary>
+    public static Expr Substitute(Expr root, Uses kinds, Func<Variable, Expr> valueOf)
     {
         Dictionary<Expr, Expr> replaced = [];
         foreach (Expr node in root.Graph.Order([root], node => !node.Reads(kinds)))
         {
             replaced[node] = !node.Reads(kinds) ? node
-                : node.Op == Op.Variable ? root.Graph.Zero
+                : node.Op == Op.Variable ? valueOf(node.Variable)
                 : Rebuild(node, Array.ConvertAll(node.Operands, operand => replaced[operand]));
         }
 

@@ -4,7 +4,7 @@ using SafeFbsde.Generator.Binding;
 namespace SafeFbsde.Generator.Calculus;
 
 /// <summary>What the risk of one <c>keep</c> statement means.</summary>
-internal sealed record KeepVerdict(string Name, bool RiskIsBound, string Explanation);
+internal sealed record KeepVerdict(string Name, bool RiskIsBound, string Explanation, bool HoldsBetweenSteps);
 
 /// <summary>A model with all its calculus done: what every back end prints.</summary>
 internal sealed class Derivation
@@ -31,7 +31,7 @@ internal sealed class Derivation
 
     public static Expr Slack(Limit limit) => limit.Sides.Select(side => side.Slack).Aggregate((lower, upper) => Functions.Min.Of(lower, upper));
 
-    private static KeepVerdict Judge(IGrouping<string, Row> rows)
+    private KeepVerdict Judge(IGrouping<string, Row> rows)
     {
         string[] reasons =
         [
@@ -41,14 +41,26 @@ internal sealed class Derivation
                     "a stage of the chain is not affine in the state and time, so a step moves it by more than its derivatives say"),
                 (rows.Any(row => row.Chain!.HasEarlyNoise),
                     "noise enters before the last stage (where its size is constant, that stage has a margin of its own)"),
+                (rows.Any(row => row.Chain!.Choice.AtDefaults.Reverse().Skip(1).Any(stage => stage.Lgh.Any(IsPresent))),
+                    "the chain neglects a slight direct effect of the control on an earlier stage"),
             }.Where(reason => reason.Holds).Select(reason => reason.Text),
         ];
-        return reasons.Length == 0
-            ? new KeepVerdict(
-                rows.Key, true,
-                "The risk is a bound for the discrete system: every stage is affine, and noise enters only the last. It holds at the steps of the " +
-                "horizon, if the plant follows the model, every stage starts non-negative, and the QP stays feasible.")
-            : new KeepVerdict(
-                rows.Key, false, $"The risk is only an approximation, because {string.Join(", and ", reasons)}. Only the audit can tell.");
+        bool startsAnywhere = rows.SelectMany(row => row.Chain!.Choice.AtDefaults).SelectMany(stage => stage.Gradient)
+            .Any(slope => Model.Starts[slope.Column] is { Kind: "Normal" } start && Model.AtDefaults(start.Spread) > 0);
+        string explanation = reasons.Length > 0
+            ? $"The risk is only an approximation, because {string.Join(", and ", reasons)}. Only the audit can tell."
+            : startsAnywhere
+            ? "The risk does not cover the start: a normal start can make a stage negative. The verdict of a run gives that chance. " +
+                "Added to the risk, it bounds the discrete system at the steps of the horizon, if the plant follows the model and the QP " +
+                "stays feasible."
+            : "The risk is a bound for the discrete system: every stage is affine, and noise enters only the last. It holds at the " +
+                "steps of the horizon, if the plant follows the model, every stage starts non-negative, and the QP stays feasible.";
+        string varies = rows.Any(row => row.Chain!.Choice.Varies)
+            ? " That is at the default parameter values: others may pick another chain, which the verdict of a run judges."
+            : "";
+        return new KeepVerdict(
+            rows.Key, reasons.Length == 0 && !startsAnywhere, explanation + varies, rows.All(row => row.Chain!.HoldsBetweenSteps));
     }
+
+    private bool IsPresent(Entry gain) => Model.AtDefaults(Presence.Of(Model.Graph, [gain.Value])) != 0;
 }

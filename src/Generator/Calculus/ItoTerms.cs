@@ -19,6 +19,21 @@ internal sealed class ItoTerms
         HalfTrace = Trace(model) / 2;
     }
 
+    private ItoTerms(Expr condition, ItoTerms yes, ItoTerms no)
+    {
+        Expr Pick(Expr a, Expr b) => Simplify.Select(condition, a, b);
+        Entry[] PickEach(IReadOnlyList<Entry> a, IReadOnlyList<Entry> b) =>
+        [
+            .. a.Concat(b).Select(entry => entry.Column).Distinct().OrderBy(column => column)
+                .Select(column => new Entry(column, Pick(At(a, column), At(b, column)))),
+        ];
+        Expr At(IReadOnlyList<Entry> entries, int column) =>
+            condition.Graph.Sum(entries.Where(entry => entry.Column == column).Select(entry => entry.Value));
+
+        (H, Dhdt, Lfh, HalfTrace) = (Pick(yes.H, no.H), Pick(yes.Dhdt, no.Dhdt), Pick(yes.Lfh, no.Lfh), Pick(yes.HalfTrace, no.HalfTrace));
+        (Gradient, Lgh, Spread) = (PickEach(yes.Gradient, no.Gradient), PickEach(yes.Lgh, no.Lgh), PickEach(yes.Spread, no.Spread));
+    }
+
     public Expr H { get; }
 
     public IReadOnlyList<Entry> Gradient { get; }
@@ -42,9 +57,14 @@ internal sealed class ItoTerms
     public bool IsAffine =>
         Degree.In(H, Uses.State | Uses.Time) <= 1 || (!H.HasKink && Dhdt.IsStatic && Gradient.All(entry => entry.Value.IsStatic));
 
-    /// <summary>grad h times a sparse matrix.</summary>
-    private IEnumerable<Entry> Times(IReadOnlyList<Entry>[] matrix) =>
-        Gradient.SelectMany(slope => matrix[slope.Column].Select(entry => entry with { Value = slope.Value * entry.Value }))
+    /// <summary>The terms of one function or of another, by a test of the parameters.</summary>
+    public static ItoTerms Select(Expr condition, ItoTerms yes, ItoTerms no) =>
+        yes == no ? yes : condition.IsConstant ? (condition.Value != 0 ? yes : no) : new ItoTerms(condition, yes, no);
+
+    /// <summary>grad h times a sparse matrix, leaving out some states if asked.</summary>
+    public IEnumerable<Entry> Times(IReadOnlyList<Entry>[] matrix, HashSet<int>? without = null) =>
+        Gradient.Where(slope => without?.Contains(slope.Column) != true)
+            .SelectMany(slope => matrix[slope.Column].Select(entry => entry with { Value = slope.Value * entry.Value }))
             .GroupBy(entry => entry.Column).OrderBy(column => column.Key)
             .Select(column => new Entry(column.Key, H.Graph.Sum(column.Select(entry => entry.Value))));
 

@@ -13,16 +13,27 @@ namespace SafeFbsde.Generator.Calculus;
 internal sealed record Row(string Name, Limit Limit, ItoTerms Barrier, Expr Gamma, Expr D, Chain? Chain)
 {
     public IEnumerable<Entry> C => Barrier.Lgh.Select(entry => entry with { Value = -entry.Value });
+
+    /// <summary>Static, and 0 at parameter values that make C zero at every state.</summary>
+    public Expr Gain { get; } = Presence.Of(D.Graph, Barrier.Lgh.Select(entry => entry.Value));
 }
 
 /// <summary>How a <c>keep</c> got from a limit to its barrier.</summary>
-/// <param name="Stages">From the limit's slack to h.</param>
+/// <param name="Choice">Its stages.</param>
 /// <param name="Rate">The rate at which each stage but the last may fall.</param>
-/// <param name="Z">The margin in standard deviations.</param>
+/// <param name="Risk">The risk that was asked for.</param>
+/// <param name="Z">The noise margin in standard deviations.</param>
 /// <param name="Margin">How far inside the last stage the next step's mean is held.</param>
-internal sealed record Chain(IReadOnlyList<ItoTerms> Stages, Expr Rate, Expr Z, Expr Margin)
+internal sealed record Chain(ChainChoice Choice, Expr Rate, Expr Risk, Expr Z, Expr Margin)
 {
-    public bool HasEarlyNoise => Stages.Take(Stages.Count - 1).Any(stage => stage.Spread.Count > 0);
+    /// <summary>From the limit's slack to h.</summary>
+    public IReadOnlyList<ItoTerms> Stages => Choice.Stages;
 
-    public bool IsAffine => Stages.All(stage => stage.IsAffine);
+    public bool HasEarlyNoise => ChainChoice.HasEarlyNoise(Choice.AtDefaults);
+
+    public bool IsAffine => Choice.AtDefaults.All(stage => stage.IsAffine);
+
+    /// <summary>Whether h is linear in time while the control is held, so that it cannot dip between two steps.</summary>
+    public bool HoldsBetweenSteps => Stages is [{ IsAffine: true, Spread.Count: 0 } stage] &&
+        stage.Uncontrolled.IsStatic && stage.Lgh.All(entry => entry.Value.IsStatic);
 }

@@ -52,25 +52,33 @@ internal sealed class RowBuilder(Model model, FaultList faults)
     /// <summary>A psi + min(gamma (psi - m), (psi - m)/dt) &gt;= 0 on the last stage, so the next step's mean is at least m.</summary>
     private Row Keep(Limit limit, Side side)
     {
-        // A stage that may fall by more than itself in one step could pass zero, so both rates stop at 1/dt.
-        Expr dt = model.StepSize, gamma = Functions.Min.Of(Setting(limit, "gamma", DefaultKeepGamma), 1 / dt);
-        Expr rate = Functions.Min.Of(Setting(limit, "rate", DefaultRate), limit.Settings.ContainsKey("rate") ? 1 / dt : 1 / dt / 2);
-        Expr z = Functions.TailQuantile.Of(
-            Setting(limit, "risk", Number.Parse("1e-6")) / _graph.Literal(Number.Of((double)model.Steps * _keptSides)));
-        List<ItoTerms> stages = Stages(side.Slack, stage => stage.Uncontrolled + (rate * (stage.H - EarlyMargin(limit, stage, rate, z))))
+        // A stage that may fall by all of itself in one step could round to below zero, so both rates stop short of 1/dt.
+        Expr dt = model.StepSize, fastest = _graph.Literal(Number.Parse("0.9999")) / dt;
+        Expr gamma = Functions.Min.Of(Setting(limit, "gamma", DefaultKeepGamma), fastest);
+        Expr rate = Functions.Min.Of(Setting(limit, "rate", DefaultRate), limit.Settings.ContainsKey("rate") ? fastest : 1 / dt / 2);
+        Expr risk = Setting(limit, "risk", Number.Parse("1e-6"));
+        Expr z = Functions.TailQuantile.Of(risk / _graph.Literal(Number.Of((double)model.Steps * _keptSides)));
+        Expr Next(ItoTerms stage) => stage.Uncontrolled + (rate * (stage.H - EarlyMargin(stage, rate, z)));
+        List<ItoTerms> stages = Stages(side.Slack, Next)
             ?? throw new FaultException(
                 Rule.KeepUnreached, limit.Statement.Name.Place,
                 $"No control reaches the limit '{limit.Name}' within {Limits.RelativeDegree} derivatives, so it cannot be kept. " +
                 "Use 'watch' to count it instead, or check that a control drives the states that it reads.");
-        stages.ForEach(stage => WarnOfKink(limit, stage.H, anyState: stage != stages[^1]));
+        ChainChoice choice = new ChainChooser(model, _reached, Next).Choose(stages);
+        foreach (ItoTerms stage in choice.AtDefaults.Take(choice.AtDefaults.Count - 1))
+        {
+            WarnOfEarlyNoise(limit, stage);
+            WarnOfKink(limit, stage.H, anyState: true);
+        }
 
-        ItoTerms last = stages[^1];
-        Expr margin = z * Functions.Sqrt.Of(dt) * Norm(last.Spread);
+        WarnOfKink(limit, choice.AtDefaults[^1].H, anyState: false);
+        ItoTerms last = choice.Stages[^1];
+        Expr margin = last.Spread.Count == 0 ? choice.Floor : Functions.Max.Of(z * Functions.Sqrt.Of(dt) * Norm(last.Spread), choice.Floor);
 
         // Below zero the chain has failed already. It is then led back at the rate gamma, not thrown back in one step.
         Expr withinStep = Functions.Max.Of(last.H / dt, gamma * last.H) - (margin / dt);
         Expr d = last.Uncontrolled + Functions.Min.Of(gamma * (last.H - margin), withinStep);
-        return new Row(limit.Name + side.Suffix, limit, last, gamma, d, new Chain(stages, rate, z, margin));
+        return new Row(limit.Name + side.Suffix, limit, last, gamma, d, new Chain(choice, rate, risk, z, margin));
     }
 
     /// <summary>Follows a function until a control appears in its rate; null if none does.</summary>
@@ -99,18 +107,19 @@ internal sealed class RowBuilder(Model model, FaultList faults)
     /// Noise of size s in a stage that decays at the rate r builds up to a deviation of s/sqrt(r (2 - r dt)).
     /// The stage is held z of those inside.
     /// </summary>
-    private Expr EarlyMargin(Limit limit, ItoTerms stage, Expr rate, Expr z)
-    {
-        if (stage.Spread.All(entry => entry.Value.IsStatic))
-        {
-            return z * Norm(stage.Spread) / Functions.Sqrt.Of(rate * (2 - (rate * model.StepSize)));
-        }
+    private Expr EarlyMargin(ItoTerms stage, Expr rate, Expr z) => stage.Spread.All(entry => entry.Value.IsStatic)
+        ? z * Norm(stage.Spread) / Functions.Sqrt.Of(rate * (2 - (rate * model.StepSize)))
+        : _graph.Zero;
 
-        faults.Add(
-            Rule.EarlyNoise, limit.Statement.Name.Place,
-            $"Noise moves '{limit.Name}' before any control can, by an amount that depends on the state, and no margin covers it. " +
-            "Its risk is not a bound: tighten the limit, and measure with 'safefbsde evaluate'.");
-        return _graph.Zero;
+    private void WarnOfEarlyNoise(Limit limit, ItoTerms stage)
+    {
+        if (stage.Spread.Any(entry => !entry.Value.IsStatic))
+        {
+            faults.Add(
+                Rule.EarlyNoise, limit.Statement.Name.Place,
+                $"Noise moves '{limit.Name}' before any control can, by an amount that depends on the state, and no margin covers it. " +
+                "Its risk is not a bound: tighten the limit, and measure with 'safefbsde evaluate'.");
+        }
     }
 
     /// <summary>The length of a vector, with derivative 0 instead of NaN at the origin.</summary>

@@ -86,6 +86,17 @@ internal sealed class Kernels(Derivation derivation)
 
     public Kernel Chains() => Vector(nameof(Chains), ["t", "x"], "psi", _rows.SelectMany(row => row.Chain?.Stages ?? []).Select(stage => stage.H));
 
+    public Kernel RowProperties() => new(
+        nameof(RowProperties), [], [new("risk", _rows.Count), new("inexact", _rows.Count), new("gain", _rows.Count)],
+        [
+            .. _rows.Select((row, i) => new Unit(
+            [
+                new("risk", i, row.Chain?.Risk ?? _graph.Zero),
+                new("inexact", i, row.Chain?.Choice.Inexact ?? _graph.One),
+                new("gain", i, row.Gain),
+            ])),
+        ]);
+
     public Kernel ControlWeight() => Matrix(nameof(ControlWeight), [], "r", _model.ControlWeight, _controls);
 
     public Kernel ControlBounds()

@@ -47,7 +47,7 @@ internal static class ComparisonPage
         <div class="verdict {Verdicts.ToneOf(result).ToString().ToLowerInvariant()}">
         <b>{(result.Unsafe ? "Unsafe" : "Constrained")}: {result.System.Info.Name}</b><br>Trained on {Verdicts.Objective(result)}<br>
         {(result.Test.Limits.Count == 0 ? Tag($"No limits to check") : Tag($"{Broke(result.Training, "training")}<br>{Broke(result.Test, "test")}"))}<br>
-        Test cost: {Say.Estimate(result.Test.Cost, result.Test.CostStdError)}
+        Test cost: {Say.Estimate(result.Test.Cost, RiskVerdicts.AreIdentical(result.Test) ? 0 : result.Test.CostStdError)}
         {(Quality.Of(result).Concern is { } concern ? Tag($"<br>{concern}") : None)}</div>
         """);
 

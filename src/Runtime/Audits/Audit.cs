@@ -9,6 +9,7 @@ public sealed partial class Audit
     {
         TallyLayout layout = tally.Layout;
         ModelInfo info = layout.Problem.Info;
+        Problem = layout.Problem;
         Trajectories = (long)tally[Total.Trajectories];
         Cost = tally.MeanCost;
         CostStdError = Deviation(tally[Total.Cost], tally[Total.CostSquares], tally.Finite) / Math.Sqrt(tally.Finite);
@@ -76,6 +77,8 @@ public sealed partial class Audit
 
     /// <summary>The rows and control limits that took part in an infeasible step.</summary>
     public IReadOnlyList<ConflictAudit> Conflicts { get; }
+
+    internal Engines.Problem Problem { get; }
 
     private static double Deviation(double sum, double squares, double count) =>
         Math.Sqrt(Math.Max(0, squares - (sum * sum / count)) / Math.Max(1, count - 1));

@@ -21,6 +21,9 @@ internal static class NormalTail
         return z;
     }
 
+    /// <summary>Q(z), the chance of more than z standard deviations.</summary>
+    public static double Chance(double z) => z < 0 ? 1 - Chance(-z) : Math.Exp(LogDensity(z)) * MillsRatio(z);
+
     private static double LogDensity(double z) => -0.5 * ((z * z) + Math.Log(2 * Math.PI));
 
     /// <summary>Q(z) over the density: a power series near 0, and Laplace's continued fraction beyond.</summary>

@@ -14,4 +14,7 @@ public sealed class ConstraintInfo(string name, IReadOnlyList<int> controls, int
 
     /// <summary>The length of the chain that a <c>keep</c> derived (its relative degree), or 0 for a <c>barrier</c>.</summary>
     public int Stages { get; } = stages;
+
+    /// <summary>The indices of the parameters whose values could make C zero at every state.</summary>
+    public IReadOnlyList<int> GainParameters { get; init; } = [];
 }

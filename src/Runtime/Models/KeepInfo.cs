@@ -9,9 +9,18 @@ public sealed class KeepInfo(string name, bool riskIsBound, string explanation)
     /// <summary>The name of the statement.</summary>
     public string Name { get; } = name;
 
-    /// <summary>Whether the risk is a bound for the discrete system, under the conditions in <see cref="Explanation"/>.</summary>
+    /// <summary>
+    /// Whether the risk is a bound for the discrete system at the default parameter values, under the conditions in
+    /// <see cref="Explanation"/>.
+    /// </summary>
     public bool RiskIsBound { get; } = riskIsBound;
 
     /// <summary>The conditions of the bound, or the reason that there is none.</summary>
     public string Explanation { get; } = explanation;
+
+    /// <summary>
+    /// Whether every row has one affine stage with no noise, whose rate depends only on the parameters and the control. Then h is
+    /// linear in time while the control is held, so a limit that holds at two steps holds between them.
+    /// </summary>
+    public bool HoldsBetweenSteps { get; init; }
 }

@@ -45,6 +45,7 @@ internal static class ModelCheck
             return;
         }
 
+        RequireGains(system, terms);
         var safeSet = new SafeSet(info, terms);
         safeSet.Require(law.Mean, "The start");
         var lanes = new Vector<float>[law.Mean.Length];
@@ -57,6 +58,21 @@ internal static class ModelCheck
                 Array.ForEach(law.Random, i => x[i] = lanes[i][lane]);
                 safeSet.Require(x, "A random start");
             }
+        }
+    }
+
+    private static void RequireGains(SdeSystem system, ScalarTerms terms)
+    {
+        ModelInfo info = system.Info;
+        double[] gain = new double[info.Constraints.Count];
+        terms.RowProperties(new double[gain.Length], new double[gain.Length], gain);
+        if (Array.IndexOf(gain, 0) is >= 0 and int stuck)
+        {
+            ConstraintInfo row = info.Constraints[stuck];
+            string values = Words.List(row.GainParameters.Select(i => $"{info.Parameters[i]} = {Words.Number(system.ParameterValues[i])}"));
+            throw new ModelException(
+                $"{info.Name}: with {values}, no control can move {(row.Stages > 0 ? "keep" : "barrier")} '{row.Name}', " +
+                "since Lg h is zero at every state. Change these values to give the control an effect, or only 'watch' the limit.");
         }
     }
 

@@ -31,4 +31,15 @@ public abstract class ScalarTerms : Terms<double>
 
     /// <summary>For each of <see cref="ModelInfo.Requirements"/>, a value that is positive when it is met.</summary>
     public abstract void Requirements(Span<double> met);
+
+    /// <summary>What the parameter values make of each row.</summary>
+    /// <param name="risk">Gets the risk that its <c>keep</c> asks for: 0 for a <c>barrier</c>, and NaN where it is not known.</param>
+    /// <param name="inexact">Gets 0 where every stage is affine, and neither noise nor a control enters any but the last.</param>
+    /// <param name="gain">Gets 0 where C is zero at every state.</param>
+    public virtual void RowProperties(Span<double> risk, Span<double> inexact, Span<double> gain)
+    {
+        risk.Fill(double.NaN);
+        inexact.Fill(1);
+        gain.Fill(1);
+    }
 }

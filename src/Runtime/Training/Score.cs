@@ -3,7 +3,7 @@ using SafeFbsde.Audits;
 namespace SafeFbsde.Training;
 
 /// <summary>How a policy did on the validation noise. Safety comes before cost.</summary>
-/// <param name="Failures">Trajectories that stopped being finite, plus violations of the limits that the filter is meant to keep.</param>
+/// <param name="Failures">Trajectories that stopped being finite, plus violations of enforced limits beyond the risk asked for.</param>
 /// <param name="Cost">The mean cost of those that stayed finite.</param>
 internal readonly record struct Score(double Failures, double Cost) : IComparable<Score>
 {
@@ -16,6 +16,16 @@ internal readonly record struct Score(double Failures, double Cost) : IComparabl
         for (int i = 0; i < info.Limits.Count && tally.Layout.Problem.Constrained; i++)
         {
             failures += info.IsEnforced(i) ? tally[tally.Layout.Violations][i] : 0;
+        }
+
+        if (failures > tally[Total.NonFinite] && tally.Layout.Problem.IsRandom)
+        {
+            // Counting what the user accepted would prefer a timid policy to the one that was asked for.
+            foreach (KeepRisk risk in KeepRisk.Of(tally.Layout.Problem))
+            {
+                long count = (long)risk.Limits.Sum(i => tally[tally.Layout.Violations][i]);
+                failures -= count - risk.Excess(count, (long)tally[Total.Trajectories]);
+            }
         }
 
         return new Score(failures, double.IsFinite(tally.MeanCost) ? tally.MeanCost : double.MaxValue);

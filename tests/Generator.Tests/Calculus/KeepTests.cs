@@ -93,7 +93,7 @@ public sealed class KeepTests
     public void AMarginThatVanishesHasAFiniteAdjoint()
     {
         var origin = new Inputs<double>(0, 0.1, [0, 0], [0], [0, 0], [0, 0]);
-        Near.Equal([-10, -10], Kernel.Scalar(Systems.Value[8]).Adjoint("Constraints", origin, [0, 1])[..2]);
+        Near.Equal([-9.999, -9.999], Kernel.Scalar(Systems.Value[8]).Adjoint("Constraints", origin, [0, 1])[..2]);
     }
 
     [Theory]

@@ -23,8 +23,7 @@ internal static class InfoEmitter
 
         code.List("Constraints =", derivation.Rows.Select(Constraint), ",");
         code.List("Limits =", derivation.Audited.Select(limit => Limit(limit, model.Graph)), ",");
-        code.List(
-            "Keeps =", derivation.Verdicts.Select(keep => $"new({Quote(keep.Name)}, {Flag(keep.RiskIsBound)}, {Quote(keep.Explanation)})"), ",");
+        code.List("Keeps =", derivation.Verdicts.Select(Keep), ",");
         code.List("Starts =", model.Starts.Select(start => "StartKind." + start.Kind), ",");
         code.List("Plots =", model.Plots.Select(plot => $"({plot.X}, {plot.Y})"), ",");
         code.List("Requirements =", model.Requirements.Select(requirement => Quote(requirement.Failure)), ",");
@@ -58,9 +57,17 @@ internal static class InfoEmitter
 
     private static string Flag(bool value) => value ? "true" : "false";
 
-    private static string Constraint(Row row) =>
-        $"new({Quote(row.Name)}, [{string.Join(", ", row.Barrier.Lgh.Select(entry => entry.Column))}]" +
-        (row.Chain is { } chain ? $", {chain.Stages.Count})" : ")");
+    private static string Keep(KeepVerdict keep) =>
+        $"new({Quote(keep.Name)}, {Flag(keep.RiskIsBound)}, {Quote(keep.Explanation)})" +
+        (keep.HoldsBetweenSteps ? " { HoldsBetweenSteps = true }" : "");
+
+    private static string Constraint(Row row)
+    {
+        string parameters = string.Join(", ", row.Gain.Graph.VariablesIn(row.Gain, Uses.Parameter).Select(parameter => parameter.Index));
+        return $"new({Quote(row.Name)}, [{string.Join(", ", row.Barrier.Lgh.Select(entry => entry.Column))}]" +
+            (row.Chain is { } chain ? $", {chain.Stages.Count})" : ")") +
+            (parameters.Length > 0 ? $" {{ GainParameters = [{parameters}] }}" : "");
+    }
 
     private static string Limit(Limit limit, Graph graph)
     {

@@ -34,7 +34,7 @@ internal sealed class TermsEmitter
             .. new[]
             {
                 kernels.Drift(), kernels.Actuation(), kernels.Diffusion(), kernels.BarrierDerivatives(), kernels.Chains(),
-                kernels.ControlWeight(), kernels.ControlBounds(), kernels.Start(), kernels.Requirements(),
+                kernels.ControlWeight(), kernels.ControlBounds(), kernels.Start(), kernels.Requirements(), kernels.RowProperties(),
             }.Select(scheduler.Forward),
         ];
         _compute = _coefficients.Schedule(derivation.Model.Graph);

@@ -96,7 +96,7 @@ internal sealed class Worksheet(Derivation derivation)
     public IEnumerable<Formula> Constraint(Row row) => [.. Vector("C", "C", row.C, _model.Controls).Take(MostEntries), new(new("d", "d"), row.D)];
 
     private static string Title(Row row) => row.Chain is { } chain
-        ? $"Keep {row.Name}, of relative degree {chain.Stages.Count}: C u <= d"
+        ? $"Keep {row.Name}, of relative degree {(chain.Choice.Varies ? "up to " : "")}{chain.Stages.Count}: C u <= d"
         : $"Barrier {row.Name}: C u <= d";
 
     private static string Declared(string heading, List<Expr> variables) =>
@@ -146,7 +146,10 @@ internal sealed class Worksheet(Derivation derivation)
         string stages = $"Each stage is A psi + rate psi of the one before{(chain.HasEarlyNoise ? ", less any margin for its noise" : "")}, " +
             $"with rate = {Value(chain.Rate)}; A is the Itô generator.";
         string last = $"Where h >= 0, d = A h + min(gamma (h - margin), (h - margin)/dt), with gamma = {Value(row.Gamma)} " +
-            $"and a margin of {Value(chain.Z)} standard deviations of one step.";
-        return chain.Stages.Count > 1 ? [stages, last] : [last];
+            $"and a margin of {Value(chain.Z)} standard deviations of one step, or a floor for rounding if that is more.";
+        string[] choice = chain.Choice.Varies
+            ? [$"The parameters pick the degree: {chain.Choice.AtDefaults.Count} by default. A shorter chain repeats its last stage."]
+            : [];
+        return chain.Stages.Count > 1 ? [stages, .. choice, last] : [last];
     }
 }

@@ -1,0 +1,78 @@
+using static SafeFbsde.Reporting.Say;
+
+namespace SafeFbsde.Reporting;
+
+/// <summary>Holds the counts of an audit against the risk that each <c>keep</c> asked for.</summary>
+internal sealed class RiskVerdicts(Audit audit)
+{
+    /// <summary>What rounding in the audit's sums can leave of a deviation that is 0, as a share of the mean.</summary>
+    private const double Rounding = 1e-6;
+
+    private readonly KeepRisk[] _risks = audit.Problem.Constrained ? KeepRisk.Of(audit.Problem) : [];
+
+    /// <summary>Whether every violation was of a <c>keep</c>, and no more frequent than it asked.</summary>
+    public bool AllWithin =>
+        audit.NonFinite == 0 && _risks.All(IsWithin) &&
+        _risks.SelectMany(risk => risk.Limits).Sum(i => audit.Limits[i].Violations) == audit.Limits.Sum(limit => limit.Violations);
+
+    /// <summary>Whether the trajectories are copies of one, so that they are no sample. A parameter can switch the noise off too.</summary>
+    public static bool AreIdentical(Audit audit) => !audit.Problem.IsRandom || (
+        audit is { Trajectories: > 1, NonFinite: 0, Problem.Start.Random: [] } && audit.LimitViolations % audit.Trajectories == 0 &&
+        audit.CostStdError * Math.Sqrt(audit.Trajectories) <= Rounding * Math.Abs(audit.Cost) &&
+        audit.FinalState.Values.Zip(audit.Problem.Start.Mean, (state, start) => state.Std <= Rounding * Math.Abs(state.Mean - start))
+            .All(same => same));
+
+    /// <summary>For each <c>keep</c> that was broken, whether its risk explains the count.</summary>
+    public IEnumerable<string> Counts(string where) => _risks.Where(risk => Broken(risk) > 0 && risk.Asked > 0).Select(risk =>
+        $"The count for keep '{risk.Keep.Name}'{where} is " + (
+            !IsWithin(risk) ? $"above the risk of {Number(risk.Asked)} that it asks for."
+            : $"within the risk of {Number(risk.Asked)} that it asks for" +
+                (Broken(risk) > risk.Asked * audit.Trajectories ? ", to sampling error." : ".")));
+
+    /// <summary>What the risk of an enforced <c>keep</c> is worth: a bound's conditions may not have been met.</summary>
+    public string Worth(KeepInfo keep, bool stayedFeasible)
+    {
+        KeepRisk risk = _risks.First(each => each.Keep.Name == keep.Name);
+        string subject = $"The risk of keep '{keep.Name}'";
+        if (!risk.IsExact)
+        {
+            return $"{subject} is an approximation, not a bound{(risk.StartShare == 0 ? "" : ", and does not cover the random start")}.";
+        }
+
+        if (double.IsNaN(risk.StartShare))
+        {
+            return $"{subject} does not cover the random start, which can lie outside its chain. Narrow the start.";
+        }
+
+        double total = Math.Min(1, risk.Asked + risk.StartShare);
+        if (risk.StartShare > 0)
+        {
+            subject = $"{subject}, {Number(risk.Asked)}, does not cover the random start, which adds up to {AtMost(risk.StartShare)}. " +
+                $"Their sum, {AtMost(total)},";
+        }
+
+        // The audit counts the negative h of all rows together.
+        bool allExact = _risks.All(each => each.IsExact) && audit.Problem.Info.Constraints.All(row => row.Stages > 0);
+        bool tooManyNegative = !Explains(_risks.Sum(each => each.Asked + each.StartShare), audit.BarrierViolations);
+        return !stayedFeasible ? $"{subject} is a bound only while the QP stays feasible, and in this run it did not."
+            : !Explains(total, Broken(risk)) || (allExact && tooManyNegative)
+                ? $"{subject} did not hold in test, so a condition of its bound was not met. Trust the counts."
+            : $"{subject} is a bound for the discrete system, on conditions that the report lists." +
+                (tooManyNegative ? " The count of negative h includes rows that have no bound." : "");
+    }
+
+    /// <summary>Rounded up, so that a bound stays a bound.</summary>
+    private static string AtMost(double chance)
+    {
+        double unit = Math.Pow(10, Math.Floor(Math.Log10(chance)) - 2);
+        return Number(Math.Ceiling(chance / unit) * unit, 3);
+    }
+
+    private bool IsWithin(KeepRisk risk) => Explains(risk.Asked, Broken(risk));
+
+    private bool Explains(double chance, long count) =>
+        count == 0 || (!AreIdentical(audit) && KeepRisk.Explains(chance, count, audit.Trajectories));
+
+    /// <summary>The trajectories that broke it. One that broke two members of a family may count twice.</summary>
+    private long Broken(KeepRisk risk) => Math.Min(audit.LimitViolations, risk.Limits.Sum(i => audit.Limits[i].Violations));
+}
