@@ -13,31 +13,39 @@ internal enum Tone
 /// <summary>What was measured, in sentences. The console and the page say the same words.</summary>
 internal static class Verdicts
 {
-    public const string Caveat = "These are measurements of the model in simulation, at each step and not between steps. They are not a guarantee.";
+    public const string Caveat = "These are measurements of the model in simulation, at its steps and substeps. They are not a guarantee.";
+
+    private const string Lost = "Some trajectories stopped being finite.";
 
     public static Tone ToneOf(TrainingResult result) =>
-        result.Training.LimitViolations + result.Test.LimitViolations > 0 ? Tone.Broken
+        new Refinement(result).BreaksMore ? Tone.Broken
+        : result.Training.LimitViolations + result.Test.LimitViolations > 0 ? (WithinRisk(result) ? Tone.Caution : Tone.Broken)
         : IgnoresRows(result) || result.Test.Limits.Count == 0 || result.Training.InfeasibleSteps + result.Test.InfeasibleSteps > 0 ? Tone.Caution
-        : Quality.Of(result).Concern is not null ? Tone.Caution
+        : (Quality.Of(result).Concern ?? new Refinement(result).Concern) is not null ? Tone.Caution
         : Tone.Held;
 
     public static string Headline(TrainingResult result) =>
-        Quality.Of(result).Concern is { } concern ? $"{Safety(result)} {concern}" : Safety(result);
+        string.Join(' ', new[] { Safety(result), new Refinement(result).Concern, Quality.Of(result).Concern }.OfType<string>());
 
     private static string Safety(TrainingResult result) => (result.Training.LimitViolations > 0, result.Test.LimitViolations > 0) switch
     {
+        _ when result.Test.Limits.Count == 0 && result.Training.NonFinite + result.Test.NonFinite > 0 => Lost,
         _ when result.Test.Limits.Count == 0 => "The model has no limits to check.",
         (false, false) => "No limit was broken in training or in test.",
+        _ when WithinRisk(result) => "Limits were broken, but within the risk that was asked for.",
         (true, false) => "Limits were broken in training, but not in test.",
         (false, true) => "Limits were broken in test, though not in training.",
         (true, true) => "Limits were broken in training and in test.",
     };
 
     public static string Headline(Audit audit) =>
-        audit.Limits.Count == 0 ? "The model has no limits to check." : audit.LimitViolations == 0 ? "No limit was broken." : "Limits were broken.";
+        audit.Limits.Count == 0 ? (audit.NonFinite > 0 ? Lost : "The model has no limits to check.")
+        : audit.LimitViolations == 0 ? "No limit was broken."
+        : new RiskVerdicts(audit).AllWithin ? "Limits were broken, but within the risk that was asked for."
+        : "Limits were broken.";
 
     public static IEnumerable<string> Lines(TrainingResult result) =>
-        [.. Warnings(result), .. Facts(result), .. Quality.Of(result).Lines(), .. Risks(result)];
+        [.. Warnings(result), .. Facts(result), .. new Refinement(result).Lines(), .. Quality.Of(result).Lines(), .. Risks(result)];
 
     public static string Objective(TrainingResult result) =>
         result.Settings.Loss is not null ? "custom loss weights" : result.Objective == SafeFbsde.Objective.Paper ? "the paper's loss" : "the expected cost";
@@ -84,6 +92,11 @@ internal static class Verdicts
             yield return $"Trajectories that stopped being finite, which count as violations: {Both(audit => audit.NonFinite)}";
         }
 
+        if ((test.NonFiniteCause ?? training.NonFiniteCause) is { } cause)
+        {
+            yield return cause;
+        }
+
         if (info.Constraints.Count > 0)
         {
             yield return $"Trajectories in which some barrier h went negative: {Both(audit => audit.BarrierViolations)}";
@@ -121,6 +134,11 @@ internal static class Verdicts
             yield return $"Trajectories that stopped being finite, which count as violations: {Share(audit.NonFinite, audit.Trajectories)}.";
         }
 
+        if (audit.NonFiniteCause is { } cause)
+        {
+            yield return cause;
+        }
+
         yield return $"Trajectories in which some barrier h went negative: {Share(audit.BarrierViolations, audit.Trajectories)}.";
         yield return $"Steps at which the QP was infeasible: {Count(audit.InfeasibleSteps)}.";
         foreach (string conflict in Conflicts(audit, ""))
@@ -135,10 +153,7 @@ internal static class Verdicts
     /// <summary>What the risk of a <c>keep</c> is worth in this run: a bound's conditions may not have been met.</summary>
     public static string Risk(TrainingResult result, KeepInfo keep) =>
         result.Unsafe ? $"The risk of keep '{keep.Name}' means nothing here, because it was not enforced."
-        : !keep.RiskIsBound ? $"The risk of keep '{keep.Name}' is an approximation, not a bound."
-        : result.Training.InfeasibleSteps + result.Test.InfeasibleSteps > 0
-            ? $"The risk of keep '{keep.Name}' is a bound only while the QP stays feasible, and in this run it did not."
-            : $"The risk of keep '{keep.Name}' is a bound for the discrete system, on conditions that the report lists.";
+        : new RiskVerdicts(result.Test).Worth(keep, stayedFeasible: result.Training.InfeasibleSteps + result.Test.InfeasibleSteps == 0);
 
     public static string When(ConflictAudit conflict) => When(conflict.FirstTime, conflict.LastTime);
 
@@ -148,18 +163,24 @@ internal static class Verdicts
     private static IEnumerable<string> Risks(TrainingResult result) => result.System.Info.Keeps.Select(keep => Risk(result, keep));
 
     private static string Cost(Audit audit) =>
-        Estimate(audit.Cost, audit.CostStdError) + (audit.CostStdError > 0 ? " (standard error)" : "");
+        RiskVerdicts.AreIdentical(audit) || !(audit.CostStdError > 0) ? Number(audit.Cost)
+        : audit.Cost == 0 ? $"0 +/- {Number(audit.CostStdError, 2)} (standard error)"
+        : Estimate(audit.Cost, audit.CostStdError) + " (standard error)";
+
+    private static bool WithinRisk(TrainingResult result) =>
+        new RiskVerdicts(result.Training).AllWithin && new RiskVerdicts(result.Test).AllWithin;
 
     private static bool IgnoresRows(TrainingResult result) => result.Unsafe && result.System.Info.Constraints.Count > 0;
 
-    private static string Bound(Audit audit, string policy) =>
-        $"With 95% confidence, {policy} breaks a limit in at most {PercentAtMost(audit.ViolationBound95)} of trajectories.";
+    private static string Bound(Audit audit, string policy) => RiskVerdicts.AreIdentical(audit)
+        ? $"Nothing is random, so {policy} has one trajectory, and it breaks {(audit.LimitViolations > 0 ? "a" : "no")} limit."
+        : $"With 95% confidence, {policy} breaks a limit in at most {PercentAtMost(audit.ViolationBound95)} of trajectories.";
 
     private static IEnumerable<string> Broken(Audit audit, string where)
     {
         string[] names = [.. audit.Limits.Where(limit => limit.Violations > 0).OrderByDescending(limit => limit.Violations)
             .Select(limit => $"{limit.Name} ({Count(limit.Violations)})")];
-        return names.Length == 0 ? [] : [$"Broken{where}: {List(names)}."];
+        return names.Length == 0 ? [] : [$"Broken{where}: {List(names)}.", .. new RiskVerdicts(audit).Counts(where)];
     }
 
     private static IEnumerable<string> Conflicts(Audit audit, string where) => audit.Conflicts.Count == 0 ? [] :

@@ -40,4 +40,15 @@ public abstract class ScalarTerms : Terms<double>
         double t, ReadOnlySpan<double> x, ReadOnlySpan<double> u, Span<double> argument, Span<double> result, Span<double> slope)
     {
     }
+
+    /// <summary>What the parameter values make of each row.</summary>
+    /// <param name="risk">Gets the risk that its <c>keep</c> asks for: 0 for a <c>barrier</c>, and NaN where it is not known.</param>
+    /// <param name="inexact">Gets 0 where every stage is affine, and neither noise nor a control enters any but the last.</param>
+    /// <param name="gain">Gets 0 where C is zero at every state.</param>
+    public virtual void RowProperties(Span<double> risk, Span<double> inexact, Span<double> gain)
+    {
+        risk.Fill(double.NaN);
+        inexact.Fill(1);
+        gain.Fill(1);
+    }
 }

@@ -47,7 +47,32 @@ public class AgreementTests
         horizon 1 step 0.05
         """;
 
+    private const string Far = """
+        state x
+        control u
+        noise w
+        x' = u + 0.3*w
+        keep wall: x <= 1e6 + 0.5
+        start x ~ uniform(1e6 - 0.2, 1e6 + 0.2)
+        cost running (x - 1e6 - 1)^2 + 0.1*u^2
+        horizon 1 step 0.05
+        """;
+
     private static readonly Lazy<SdeSystem[]> Compiled = new(() => Models.CompileAll([Limited, Overpowered, Explosive], withTorch: true));
+
+    private static readonly Lazy<SdeSystem[]> Finer = new(() => Models.CompileAll([Limited + " with substeps = 3", Far], withTorch: true));
+
+    [Theory]
+    [InlineData(NetworkKind.Lstm)]
+    [InlineData(NetworkKind.Memoryless)]
+    public void TheEnginesAgreeWithSubsteps(NetworkKind network)
+    {
+        new Bench(Finer.Value[0], network: network).AssertEnginesAgree();
+        Bench.Planned(Finer.Value[0], network).AssertEnginesAgree();
+    }
+
+    [Fact]
+    public void TheEnginesAgreeFarFromZero() => Bench.Planned(Finer.Value[1], NetworkKind.Memoryless).AssertEnginesAgree();
 
     // A wilder policy chatters along the barrier, where rounding grows until even torch's float32 and float64 gradients are unrelated.
     public static TheoryData<string, float> Tasks => new()

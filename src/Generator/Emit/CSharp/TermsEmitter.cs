@@ -34,7 +34,7 @@ internal sealed class TermsEmitter
             .. new[]
             {
                 kernels.Drift(), kernels.Actuation(), kernels.Diffusion(), kernels.BarrierDerivatives(), kernels.Chains(),
-                kernels.ControlWeight(), kernels.ControlBounds(), kernels.Start(), kernels.Requirements(),
+                kernels.ControlWeight(), kernels.ControlBounds(), kernels.Start(), kernels.Requirements(), kernels.RowProperties(),
             }.Select(scheduler.Forward),
         ];
         Restricted = new RestrictedTerms(derivation.Model);
