@@ -115,7 +115,8 @@ internal sealed class Resolver(Evaluator evaluator)
             throw new FaultException(Rule.Shape, name.Place, symbol.Rank == 0
                 ? $"'{name.Name}' is one value, not a family. Remove the index, or declare it with a size: {name.Name}[n]."
                 : $"'{name.Name}' is a family with {Phrases.Count(symbol.Rank, "index", "indices")}. Name one member, " +
-                    $"as in {members.FirstOrDefault()?.Name}." + (symbol.Rank == 2 && name.Indices.Count == 0 ? " " + Slips.MatrixProduct : ""));
+                    $"as in {members.FirstOrDefault()?.Name}." +
+                    (symbol.Rank == 2 && name.Indices.Count == 0 ? " " + Slips.MatrixProduct : ""));
         }
 
         string wanted = MemberName(name, scope);

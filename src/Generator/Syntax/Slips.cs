@@ -122,7 +122,8 @@ internal static class Slips
         return new FaultException(
             Rule.MissingStar, next.Place,
             $"A '*' is missing between '{left.Text}' and '{right}': there is no implicit multiplication. Write '{left.Text}*{right}'" +
-            (mayBeUnit ? ", or if it is a unit, convert the number to the model's units and leave the unit out." : ", or in a list add a comma."));
+            (mayBeUnit ? ", or if it is a unit, convert the number to the model's units and leave the unit out."
+                : ", or in a list add a comma."));
     }
 
     /// <summary>Advice on a token that does not fit where it is, or null.</summary>

@@ -18,8 +18,8 @@ internal static class StatementSlips
         ("noise", "=" or "~") => "Each noise is standard white noise. Scale it where it is used: \"x' = u + 0.1*w\".",
         ("start", "in") => "For a random start, write 'start x ~ uniform(0, 1)'.",
         ("watch" or "keep" or "barrier" or "cost", "'") =>
-            $"A {keyword} cannot read a rate. To {(keyword == "cost" ? "charge for" : "limit")} a control's rate, make the control a state " +
-            $"and control its rate: 'state {RateName(last)}', 'control rate in [-1, 1]' and \"{RateName(last)}' = rate\". " +
+            $"A {keyword} cannot read a rate. To {(keyword == "cost" ? "charge for" : "limit")} a control's rate, make the control " +
+            $"a state and control its rate: 'state {RateName(last)}', 'control rate in [-1, 1]' and \"{RateName(last)}' = rate\". " +
             "For a state's rate, write out the right side of its equation.",
         ("watch" or "keep", "in") => "Write a range as '-1 <= x <= 1'.",
         ("watch" or "keep" or "barrier", ",") => "Give each limit its own statement, and put settings after 'with'.",

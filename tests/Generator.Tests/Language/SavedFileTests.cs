@@ -91,9 +91,9 @@ public sealed class SavedFileTests
 
     private static byte[] With(Encoding encoding, string text) => [.. encoding.GetPreamble(), .. encoding.GetBytes(text)];
 
-    /// <summary>All the code but the copy of the model's text.</summary>
+    /// <summary>All the code but what quotes the model's text. The fingerprints are part of it.</summary>
     private static string Methods(string model) =>
-        Compiler.Code(model) is var code ? code[..code.IndexOf("Source = ", StringComparison.Ordinal)] : "";
+        Compiler.Code(model) is var code ? code[..code.IndexOf("RestrictedTerms = ", StringComparison.Ordinal)] : "";
 
     /// <summary>The C# compiler's own decoder for AdditionalFiles, which it does not make public.</summary>
     private static string Decode(byte[] bytes)

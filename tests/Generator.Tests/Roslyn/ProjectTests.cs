@@ -32,8 +32,9 @@ public sealed class ProjectTests : IDisposable
               <PropertyGroup><TargetFramework>net10.0</TargetFramework></PropertyGroup>
             </Project>
             """);
-        string[] arguments = ["msbuild", "-t:GenerateMSBuildEditorConfigFileCore", "-getItem:AdditionalFiles", "-nodeReuse:false"];
-        using var build = Process.Start(new ProcessStartInfo("dotnet", arguments) { WorkingDirectory = folder, RedirectStandardOutput = true });
+        string[] arguments = ["msbuild", "-t:GenerateMSBuildEditorConfigFile", "-getItem:AdditionalFiles", "-nodeReuse:false"];
+        var start = new ProcessStartInfo("dotnet", arguments) { WorkingDirectory = folder, RedirectStandardOutput = true };
+        using var build = Process.Start(start);
         JsonNode model = Assert.Single(JsonNode.Parse(build.StandardOutput.ReadToEnd())["Items"]["AdditionalFiles"].AsArray());
         build.WaitForExit();
 

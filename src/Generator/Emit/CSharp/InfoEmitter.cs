@@ -43,10 +43,10 @@ internal static class InfoEmitter
             code.Line($"{property} = {Number.Format(setting.Value)},");
         }
 
-        code.List("RestrictedTerms =", Restricted(restricted, model.File), ",");
         code.List(
             "Fingerprints = new global::System.Collections.Generic.Dictionary<string, string>",
             Fingerprints.Of(derivation).Select(part => $"[{Quote(part.Part)}] = {Quote(part.Hash)}"), ",", "{}");
+        code.List("RestrictedTerms =", Restricted(restricted, model.File), ",");
         code.List("Source = string.Join('\\n', (string[])", Lines(derivation.Source), "),");
         code.List("Derivation = string.Join('\\n', (string[])", Lines(formulas), "),");
         code.Close("};").Close();

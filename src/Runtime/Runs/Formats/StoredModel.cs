@@ -12,7 +12,8 @@ internal sealed record StoredModel(
     public static StoredModel Of(SdeSystem system) => new(
         system.Info.Name,
         system.Info.Source,
-        new OrderedDictionary<string, double>(system.Info.Parameters.Select((name, i) => KeyValuePair.Create(name, system.ParameterValues[i]))),
+        new OrderedDictionary<string, double>(
+            system.Info.Parameters.Select((name, i) => KeyValuePair.Create(name, system.ParameterValues[i]))),
         system.Info.Fingerprints);
 
     public static StoredModel Read(TensorFile file) => new(
@@ -26,11 +27,12 @@ internal sealed record StoredModel(
         file.Text("parameters", Json.Object(json => json.WriteReals(Parameters)));
         if (Fingerprints.Count > 0)
         {
-            file.Text(FingerprintsEntry, Json.Object(json => Fingerprints.ToList().ForEach(part => json.WriteString(part.Key, part.Value))));
+            file.Text(
+                FingerprintsEntry, Json.Object(json => Fingerprints.ToList().ForEach(part => json.WriteString(part.Key, part.Value))));
         }
     }
 
-    /// <summary>A run goes on only with the model that it began with. Its watches count too, since the checkpoint holds their audit.</summary>
+    /// <summary>A run goes on only with the model that it began with. Watches count too: the checkpoint holds their audit.</summary>
     public void RequireSameModel(ModelInfo model, string folder)
     {
         if (ModelChanges.Describe(Source, Fingerprints, model, withAudit: true) is { } changes)
@@ -58,6 +60,6 @@ internal sealed record StoredModel(
         }
     }
 
-    private static OrderedDictionary<string, string> Texts(JsonElement json) =>
-        new(json.EnumerateObject().Select(member => KeyValuePair.Create(member.Name, member.Value.GetString() ?? throw new FormatException())));
+    private static OrderedDictionary<string, string> Texts(JsonElement json) => new(json.EnumerateObject().Select(
+        member => KeyValuePair.Create(member.Name, member.Value.GetString() ?? throw new FormatException())));
 }
