@@ -88,7 +88,7 @@ public class PlanTests
         trainer.State.Plan = null;
         var policy = new Policy { ValueCoefficients = [2] };
         var own = new TrainingResult(
-            run.System, "torch", run.Settings with { Planned = false }, trainer.State, policy, run.Test, run.TestPaths);
+            run.System, "torch", run.Settings with { Planned = false }, trainer.State, policy, run.Test, run.Refined, run.TestPaths);
 
         Assert.Contains("Planning was skipped, because the network is your own.", Report.Verdict(own));
         Assert.Contains("and your own network.", Report.Html(own));

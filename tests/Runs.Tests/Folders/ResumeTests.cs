@@ -218,6 +218,8 @@ public class ResumeTests : Scratch
     {
         public override string Name => name;
 
+        internal override double Memory(Problem problem, SessionOptions options, int trajectories) => Fused.Memory(problem, options, trajectories);
+
         internal override EngineSession Open(Problem problem, SessionOptions options) =>
             Fused.Open(problem, hidden is { } width ? options with { Network = new MemorylessNetwork(9, width, 1) } : options);
     }

@@ -1,3 +1,5 @@
+using SafeFbsde.TestSupport;
+
 namespace SafeFbsde.Runtime.Tests.Safety;
 
 public sealed class UndefinedTermTests
@@ -37,13 +39,13 @@ public sealed class UndefinedTermTests
     [InlineData("x' = sqrt(abs(x))", 0, "sqrt(abs(x)) on line 5 has no finite derivative")]
     [InlineData("x' = u\nwatch a: asin(x) <= 1", 2, "asin(x) on line 6 is not defined")]
     [InlineData("x' = if(x > 0, sqrt(x), 0)\ncost running u^2 + sqrt(x)", -1, "sqrt(x) on line 6 is not defined")]
-    [InlineData("x' = if(x > 0, sqrt(x), 0)", -1, null)]
-    [InlineData("x' = sqrt(max(x, 0))", -1, null)]
-    [InlineData("x' = u\nlet unused = ln(x)", -1, null)]
+    [InlineData("x' = if(x > 0, sqrt(x), 0)", -1, "")]
+    [InlineData("x' = sqrt(max(x, 0))", -1, "")]
+    [InlineData("x' = u\nlet unused = ln(x)", -1, "")]
     public void TheInnermostTermInUseIsNamed(string lines, double x, string start)
     {
         string said = UndefinedTerm.Describe(Models.Compile("param m = 0\nstate x, y\ncontrol u\ny' = 0\n" + lines), 0, [x, 2], [1]);
-        Assert.Equal(start, start is null ? said : said?[..start.Length]);
+        Assert.Equal(start, start.Length == 0 ? said ?? "" : said?[..start.Length]);
     }
 
     [Fact]

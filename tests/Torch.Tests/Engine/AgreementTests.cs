@@ -208,7 +208,7 @@ public class AgreementTests
             return [.. Enumerable.Range(0, 20).SelectMany(step => new[] { path.State(step + 1)[0], path.Control(step)[0] }).Select(Tame)];
         }
 
-        static double Tame(float value) => float.IsNaN(value) ? 3 : Math.Atan(value);
+        static double Tame(double value) => double.IsNaN(value) ? 3 : Math.Atan(value);
         int[] numbers = [2099, .. Enumerable.Range(0, 12), 2048];
         Assert.All(numbers, number => Near.Equal(Path(fused, number), Path(torch, number), 1e-4));
         Assert.Contains(numbers, number => Path(torch, number).Contains(3));
