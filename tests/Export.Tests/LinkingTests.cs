@@ -108,7 +108,7 @@ public class LinkingTests
             ILookup<string, string> symbols = gcc.Run("nm", "-P", "sfb_all.o").Split('\n', StringSplitOptions.RemoveEmptyEntries)
                 .Select(line => line.Split(' ')).ToLookup(fields => fields[1], fields => fields[0]);
             Assert.Empty(symbols["U"].Except(allowed));
-            Assert.Equal(["sfb_all_filter", "sfb_all_is_past_horizon", "sfb_all_reset", "sfb_all_step"], symbols["T"].Order());
+            Assert.Equal(["sfb_all_filter", "sfb_all_is_inside", "sfb_all_is_past_horizon", "sfb_all_reset", "sfb_all_step"], symbols["T"].Order());
             Assert.Empty(symbols.Select(kind => kind.Key).Except(["U", "T", "t", "r"]));
         }
 

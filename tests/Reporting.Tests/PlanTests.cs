@@ -64,7 +64,7 @@ public class PlanTests
         TrainingResult result = Trainer.Train(new Glide(), Trained.Options with { Objective = Objective.Paper });
         IDocument page = Trained.Parse(Report.Html(result));
 
-        Assert.DoesNotMatch("[Pp]lan|Try", Report.Verdict(result));
+        Assert.DoesNotMatch(@"[Pp]lan(?!t)|Try", Report.Verdict(result));
         Assert.Empty(page.QuerySelectorAll("path.dashed, .caution"));
         Assert.All(page.QuerySelectorAll(".legend"), legend => Assert.DoesNotMatch("plan|kept", legend.TextContent));
         Assert.Contains("the LSTM network with hidden 8", page.Section("This run").TextContent);

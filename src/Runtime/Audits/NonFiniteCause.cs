@@ -7,13 +7,10 @@ namespace SafeFbsde.Audits;
 internal static class NonFiniteCause
 {
     /// <summary>Call straight after a pass. Null when it lost no trajectory.</summary>
-    public static string? Find(EngineSession session, Tally batch)
-    {
-        if (batch[Total.NonFinite] == 0)
-        {
-            return null;
-        }
+    public static string? Find(EngineSession session, Tally batch) => batch[Total.NonFinite] == 0 ? null : Explain(session, batch);
 
+    private static string Explain(EngineSession session, Tally batch)
+    {
         // A lost trajectory is the worst that there can be.
         Problem problem = batch.Layout.Problem;
         var path = new Trajectory(problem);

@@ -20,12 +20,7 @@ internal readonly record struct Score(double Failures, double Cost) : IComparabl
 
         if (failures > tally[Total.NonFinite] && tally.Layout.Problem.IsRandom)
         {
-            // Counting what the user accepted would prefer a timid policy to the one that was asked for.
-            foreach (KeepRisk risk in KeepRisk.Of(tally.Layout.Problem))
-            {
-                long count = (long)risk.Limits.Sum(i => tally[tally.Layout.Violations][i]);
-                failures -= count - risk.Excess(count, (long)tally[Total.Trajectories]);
-            }
+            failures -= WithinRisk(tally);
         }
 
         return new Score(failures, double.IsFinite(tally.MeanCost) ? tally.MeanCost : double.MaxValue);
@@ -34,4 +29,11 @@ internal readonly record struct Score(double Failures, double Cost) : IComparabl
     public bool Beats(Score other) => CompareTo(other) < 0;
 
     public int CompareTo(Score other) => (Failures, Cost).CompareTo((other.Failures, other.Cost));
+
+    /// <summary>The violations that the user accepted. Counting them would prefer a timid policy to the one that was asked for.</summary>
+    private static long WithinRisk(Tally tally) => KeepRisk.Of(tally.Layout.Problem).Sum(risk =>
+    {
+        long count = (long)risk.Limits.Sum(i => tally[tally.Layout.Violations][i]);
+        return count - risk.Excess(count, (long)tally[Total.Trajectories]);
+    });
 }

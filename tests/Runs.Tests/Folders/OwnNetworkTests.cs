@@ -11,8 +11,9 @@ public class OwnNetworkTests : Scratch
     [Fact]
     public void FrozenParametersAndBuffersLoadWithThePolicy()
     {
-        Partly trained = null;
-        using var run = RunFolder.Create(Folder, new Vice(), Options(() => trained = new Partly(1)));
+        Partly latest = null;
+        using var run = RunFolder.Create(Folder, new Vice(), Options(() => latest = new Partly(1)));
+        Partly trained = latest;
         Policy policy = run.Train().Policy;
         using var scope = NewDisposeScope();
         foreach (Policy source in new[] { policy, Policy.Load(Folder) })
