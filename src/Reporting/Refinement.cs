@@ -38,7 +38,7 @@ internal sealed class Refinement(TrainingResult result)
         }
 
         string[] broken = [.. _refined.Limits.Where(limit => limit.Violations > 0).Select(limit => $"{limit.Name} by up to {Number(-limit.Closest)}")];
-        string count = _refined.Limits.Count + _refined.NonFinite == 0 ? ""
+        string count = _refined.Limits.Count == 0 ? (_refined.NonFinite > 0 ? $"{Share(_refined.NonFinite, _refined.Trajectories)} were lost, and " : "")
             : $"{Share(_refined.LimitViolations, _refined.Trajectories)} broke a limit{(broken.Length > 0 ? $" ({List(broken)})" : "")}, and ";
         yield return $"On a finer plant, with {Count(_refined.Substeps)} substeps: {count}the cost was {Number(_refined.Cost, 5)}.";
         if (_refined.NonFiniteCause is { } cause && _test.NonFinite == 0)

@@ -19,6 +19,8 @@ internal static class Resolution
     /// <summary>A margin that is to bound a risk must be this many roundings wide.</summary>
     private const double LeastMargin = 4;
 
+    private const int MostPilotSteps = 50_000;
+
     public static bool NeedsDouble(Problem problem, ControlLaw law) =>
         LosesSlack(problem) || LosesMargin(problem) || LosesMoves(problem, law);
 
@@ -54,7 +56,7 @@ internal static class Resolution
             }
         }
 
-        for (int step = 0; step < problem.Steps; step++, (x, next) = (next, x))
+        for (int step = 0; step < Math.Min(problem.Steps, MostPilotSteps); step++, (x, next) = (next, x))
         {
             Draw(output, 1);
             Draw(dw, Math.Sqrt(3 * problem.Scheme.PartSize));

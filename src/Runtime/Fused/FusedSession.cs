@@ -65,7 +65,10 @@ internal sealed class FusedSession : EngineSession
         Worker worker = WorkerAt(0);
         if (tile != _tracedTile)
         {
-            Forward(worker.In(_frame!), _tracedTile = tile, _discarded, CancellationToken.None);
+            // A rank that left alone would keep the others waiting.
+            _tracedTile = -1;
+            Forward(worker.In(_frame!), tile, _discarded, _options.Cluster.Size == 1 ? Pass.Cancellation : default);
+            _tracedTile = tile;
         }
 
         worker.Tile.CopyLane(lane, _frame!, target);

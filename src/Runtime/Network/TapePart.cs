@@ -8,6 +8,7 @@ internal sealed class TapePart
     private readonly FloatBlock _block;
     private readonly Matrix _all;
     private readonly int _rows, _slotMask;
+    private int _constant, _rowsSet;
 
     /// <param name="rows">The number of trajectories.</param>
     /// <param name="steps">The number of steps to keep, or 0 for two slots that take turns.</param>
@@ -27,16 +28,18 @@ internal sealed class TapePart
         get => _all.From((step & _slotMask) * _rows, 0);
     }
 
-    /// <summary>A layer's inputs, with the constant 1 in place.</summary>
-    public static TapePart InputOf(PackedLayer layer, int rows, int steps)
-    {
-        var part = new TapePart(rows, steps, Kernels.Pad(layer.Inputs));
-        for (int row = 0; row < part._block.Length / part._all.Stride; row++)
-        {
-            part._all[row, layer.Inputs - 1] = 1;
-        }
+    /// <summary>For a layer's inputs. Call <see cref="SetConstant"/> before a step's block is used.</summary>
+    public static TapePart InputOf(PackedLayer layer, int rows, int steps) =>
+        new(rows, steps, Kernels.Pad(layer.Inputs)) { _constant = layer.Inputs - 1 };
 
-        return part;
+    /// <summary>Puts the constant 1 in place up to a step. Doing all at the start would hold up a cancellation for seconds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void SetConstant(int step)
+    {
+        for (int end = ((step & _slotMask) + 1) * _rows; _rowsSet < end; _rowsSet++)
+        {
+            _all[_rowsSet, _constant] = 1;
+        }
     }
 
     /// <summary>Starts to load one step's block.</summary>

@@ -59,36 +59,12 @@ internal static class Arithmetic
     /// <summary>y += A x, where A is stored row after row.</summary>
     [MethodImpl(Inline)]
     public static void AddProduct<T>(ReadOnlySpan<float> a, ReadOnlySpan<T> x, Span<T> y)
-        where T : unmanaged
-    {
-        for (int i = 0; i < y.Length; i++)
-        {
-            ReadOnlySpan<float> row = a.Slice(i * x.Length, x.Length);
-            T sum = default;
-            for (int j = 0; j < x.Length; j++)
-            {
-                sum += Of<T>(row[j]) * x[j];
-            }
-
-            y[i] += sum;
-        }
-    }
+        where T : unmanaged => AddProduct(a[..(x.Length * y.Length)], x.Length, 1, x, y);
 
     /// <summary>y += A' x, where A is stored row after row.</summary>
     [MethodImpl(Inline)]
     public static void AddTransposedProduct<T>(ReadOnlySpan<float> a, ReadOnlySpan<T> x, Span<T> y)
-        where T : unmanaged
-    {
-        for (int i = 0; i < x.Length; i++)
-        {
-            ReadOnlySpan<float> row = a.Slice(i * y.Length, y.Length);
-            T factor = x[i];
-            for (int j = 0; j < y.Length; j++)
-            {
-                y[j] += Of<T>(row[j]) * factor;
-            }
-        }
-    }
+        where T : unmanaged => AddProduct(a[..(x.Length * y.Length)], 1, y.Length, x, y);
 
     /// <summary>For a few values a loop is quicker than the call that <see cref="Span{T}.Clear"/> makes.</summary>
     [MethodImpl(Inline)]
@@ -100,4 +76,44 @@ internal static class Arithmetic
             values[i] = default;
         }
     }
+
+    /// <summary>Entry (i, j) is at i down + j along. Four rows go together, since each sum must wait for its last term.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static unsafe void AddProduct<T>(ReadOnlySpan<float> a, nint down, nint along, ReadOnlySpan<T> x, Span<T> y)
+        where T : unmanaged
+    {
+        fixed (float* first = a)
+        {
+            int i = 0;
+            for (; i + 4 <= y.Length; i += 4)
+            {
+                (T y0, T y1, T y2, T y3) = (y[i], y[i + 1], y[i + 2], y[i + 3]);
+                float* entry = first + (i * down);
+                for (int j = 0; j < x.Length; j++, entry += along)
+                {
+                    (y0, y1) = (MultiplyAdd(entry[0], x[j], y0), MultiplyAdd(entry[down], x[j], y1));
+                    (y2, y3) = (MultiplyAdd(entry[2 * down], x[j], y2), MultiplyAdd(entry[3 * down], x[j], y3));
+                }
+
+                (y[i], y[i + 1], y[i + 2], y[i + 3]) = (y0, y1, y2, y3);
+            }
+
+            for (; i < y.Length; i++)
+            {
+                T sum = y[i];
+                for (int j = 0; j < x.Length; j++)
+                {
+                    sum = MultiplyAdd(first[(i * down) + (j * along)], x[j], sum);
+                }
+
+                y[i] = sum;
+            }
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static T MultiplyAdd<T>(float a, T b, T c)
+        where T : unmanaged => typeof(T) == typeof(double)
+            ? (Of<T>(a) * b) + c
+            : BitCast<Vector<float>, T>(Vector.MultiplyAddEstimate(new(a), BitCast<T, Vector<float>>(b), BitCast<T, Vector<float>>(c)));
 }

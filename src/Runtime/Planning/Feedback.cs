@@ -15,10 +15,10 @@ internal sealed class Feedback
     private readonly RiccatiSweep _sweep;
     private readonly int _n, _m;
 
-    public Feedback(Problem problem)
+    public Feedback(Problem problem, CancellationToken cancellation)
     {
         (_problem, _model, _n, _m) = (problem, new StepModel(problem), problem.States, problem.Controls);
-        _sweep = new RiccatiSweep(problem, _model, ControlRange.Of(problem.Qp));
+        _sweep = new RiccatiSweep(problem, _model, ControlRange.Of(problem.Qp), cancellation);
     }
 
     /// <summary>A law with no feedback.</summary>

@@ -29,14 +29,16 @@ internal sealed class Ilqr
 
     private readonly Problem _problem;
     private readonly StepModel _model;
+    private readonly CancellationToken _cancellation;
     private readonly ControlRange _range;
     private readonly double[] _error;
 
-    public Ilqr(Problem problem, double rangeShare = 1)
+    public Ilqr(Problem problem, double rangeShare, CancellationToken cancellation)
     {
+        _cancellation = cancellation;
         (_problem, _model, _error) = (problem, new StepModel(problem), new double[problem.States]);
         _range = ControlRange.Of(problem.Qp, rangeShare);
-        Sweep = new RiccatiSweep(problem, _model, _range);
+        Sweep = new RiccatiSweep(problem, _model, _range, cancellation);
     }
 
     public RiccatiSweep Sweep { get; }
@@ -50,7 +52,7 @@ internal sealed class Ilqr
     {
         result.Cost = 0;
         _problem.Start.Mean.CopyTo(result.State(0));
-        for (int step = 0; step < _problem.Steps; step++)
+        for (int step = 0; step < _problem.Steps && double.IsFinite(result.Cost); step++)
         {
             result.State(step).CopyTo(_error);
             Dense.AddScaled(-1, path.State(step), _error);
@@ -62,7 +64,7 @@ internal sealed class Ilqr
             }
 
             _model.Slack(step, result.Point(step), result.Slack(step));
-            result.Cost += _model.Advance(step, result.Point(step), result.State(step + 1));
+            result.Cost += _cancellation.IsCancellationRequested ? double.NaN : _model.Advance(step, result.Point(step), result.State(step + 1));
         }
 
         result.Cost += _model.TerminalCost(result.State(_problem.Steps));
@@ -77,16 +79,15 @@ internal sealed class Ilqr
     /// <summary>Improves a path that obeys the dynamics, and may overwrite it.</summary>
     /// <param name="path">The first guess.</param>
     /// <param name="stake">The size of the cost that there is to gain.</param>
-    /// <param name="cancellation">Stops between sweeps, with the plan as it stands.</param>
-    public Plan Solve(PlanPath path, double stake, CancellationToken cancellation)
+    public Plan Solve(PlanPath path, double stake)
     {
         var rows = new Lagrangian(_problem, path, stake);
         for (int round = 1; ; round++)
         {
             // A small budget must still leave sweeps for the later rounds, which bring the path inside the rows.
             int sweeps = path.Slacks.Length == 0 ? Budget : Math.Min(MostSweepsARound, Math.Max(2, Budget / 5));
-            path = Descend(path, rows, sweeps, cancellation);
-            if (round == MostRounds || Budget <= 0 || rows.Error(path) < RowTolerance || cancellation.IsCancellationRequested)
+            path = Descend(path, rows, sweeps);
+            if (round == MostRounds || Budget <= 0 || rows.Error(path) < RowTolerance || _cancellation.IsCancellationRequested)
             {
                 double[] costates = [.. Enumerable.Range(0, _problem.Steps).SelectMany(step => Sweep.Costate(step).ToArray())];
                 return new Plan(path, costates, rows.Violation(path));
@@ -100,10 +101,10 @@ internal sealed class Ilqr
     /// Moves a path toward the optimum with no rows, in steps that grow as the price of a change falls to that of R. One full step
     /// trusts the first linearisation, and can wind a vehicle into a loop that no later step undoes.
     /// </summary>
-    public PlanPath Approach(PlanPath path, CancellationToken cancellation)
+    public PlanPath Approach(PlanPath path)
     {
         var trial = new PlanPath(_problem);
-        for (double weight = FirstControlWeight; weight >= 1 && !cancellation.IsCancellationRequested; weight /= 2, Budget--)
+        for (double weight = FirstControlWeight; weight >= 1 && !_cancellation.IsCancellationRequested; weight /= 2, Budget--)
         {
             double cost = path.Cost;
             if (Sweep.Run(path, new SweepOptions(Bounds.Solved, ControlWeight: weight)) &&
@@ -116,11 +117,11 @@ internal sealed class Ilqr
         return path;
     }
 
-    private PlanPath Descend(PlanPath path, Lagrangian rows, int sweeps, CancellationToken cancellation)
+    private PlanPath Descend(PlanPath path, Lagrangian rows, int sweeps)
     {
         var trial = new PlanPath(_problem);
         double merit = rows.Merit(path), damping = 0;
-        for (; sweeps > 0 && damping < MostDamping && !cancellation.IsCancellationRequested; sweeps--)
+        for (; sweeps > 0 && damping < MostDamping && !_cancellation.IsCancellationRequested; sweeps--)
         {
             Budget--;
             double share = Sweep.Run(path, new SweepOptions(Bounds.Solved, rows, damping)) ? Search(path, rows, merit, trial) : 0;

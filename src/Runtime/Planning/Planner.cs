@@ -39,22 +39,22 @@ internal sealed class Planner
     {
         int budget = (int)Math.Min(MostWork / SweepWork(_problem.Info, _problem.Scheme.Substeps), int.MaxValue);
         int allowance = Math.Min(MostSweepsAGuess, budget);
-        var first = new Ilqr(_problem) { Budget = allowance };
-        List<Plan> plans = [.. Solve(first, Regulated(first, 0) is { } calm ? first.Approach(calm, cancellation) : null, cancellation)];
+        var first = new Ilqr(_problem, 1, cancellation) { Budget = allowance };
+        List<Plan> plans = [.. Solve(first, Regulated(first, 0) is { } calm ? first.Approach(calm) : null)];
         budget -= allowance - first.Budget;
 
         var options = new ParallelOptions { MaxDegreeOfParallelism = threads };
-        for (int round = 0; round < MostRounds && budget >= GuessesARound * LeastAllowance; round++)
+        for (int round = 0; round < MostRounds && !cancellation.IsCancellationRequested && budget >= GuessesARound * LeastAllowance; round++)
         {
             allowance = Math.Min(MostSweepsAGuess, budget / GuessesARound);
             Plan? best = Rank(plans).FirstOrDefault();
             var found = new (Plan[] Plans, int Sweeps)[GuessesARound];
             Parallel.For(0, GuessesARound, options, i =>
             {
-                var ilqr = new Ilqr(_problem) { Budget = allowance };
+                var ilqr = new Ilqr(_problem, 1, cancellation) { Budget = allowance };
                 int number = (round * GuessesARound) + i;
                 PlanPath? guess = number == 0 ? Regulated(ilqr, 1) : Disturbed(ilqr, best?.Path, number);
-                found[i] = (Solve(ilqr, guess, cancellation), allowance - ilqr.Budget);
+                found[i] = (Solve(ilqr, guess), allowance - ilqr.Budget);
             });
             plans.AddRange(found.SelectMany(guess => guess.Plans));
             budget -= found.Sum(guess => guess.Sweeps);
@@ -72,9 +72,9 @@ internal sealed class Planner
     /// <summary>The plan again, using only a share of each control's range, which leaves the rest for feedback.</summary>
     public Plan? WithReserve(Plan plan, double rangeShare, CancellationToken cancellation)
     {
-        var ilqr = new Ilqr(_problem, rangeShare) { Budget = (int)Math.Min(MostSweepsAGuess, MostWork / SweepWork(_problem.Info, _problem.Scheme.Substeps) / GuessesARound) };
+        var ilqr = new Ilqr(_problem, rangeShare, cancellation) { Budget = (int)Math.Min(MostSweepsAGuess, MostWork / SweepWork(_problem.Info, _problem.Scheme.Substeps) / GuessesARound) };
         PlanPath guess = ilqr.Follow(plan.Path, 0, 0, new PlanPath(_problem));
-        return Solve(ilqr, double.IsFinite(guess.Cost) ? guess : null, cancellation).FirstOrDefault();
+        return Solve(ilqr, double.IsFinite(guess.Cost) ? guess : null).FirstOrDefault();
     }
 
     private static double SweepWork(ModelInfo info, int substeps)
@@ -105,8 +105,8 @@ internal sealed class Planner
         return ranked;
     }
 
-    private Plan[] Solve(Ilqr ilqr, PlanPath? guess, CancellationToken cancellation) =>
-        guess is not null && ilqr.Solve(guess, Stake(guess), cancellation) is { Violation: >= 0 } plan ? [plan] : [];
+    private Plan[] Solve(Ilqr ilqr, PlanPath? guess) =>
+        guess is not null && ilqr.Solve(guess, Stake(guess)) is { Violation: >= 0 } plan ? [plan] : [];
 
     /// <summary>The cost's own size, plus what the controls can do to it directly.</summary>
     private double Stake(PlanPath path)

@@ -32,12 +32,14 @@ internal sealed class RiccatiSweep
     private readonly StepModel _model;
     private readonly CostExpansion _cost;
     private readonly ControlRange _range;
+    private readonly CancellationToken _cancellation;
     private readonly BoxQp _box;
     private readonly int _n, _m, _size;
     private readonly double[] _changes, _gains, _costates, _jacobian, _product, _transposed, _q, _qq, _vx, _vxx, _defect, _slack, _normal;
 
-    public RiccatiSweep(Problem problem, StepModel model, ControlRange range)
+    public RiccatiSweep(Problem problem, StepModel model, ControlRange range, CancellationToken cancellation)
     {
+        _cancellation = cancellation;
         (_problem, _model, _n, _m, _size) = (problem, model, problem.States, problem.Controls, problem.States + problem.Controls);
         (_range, _cost, _box) = (range, new CostExpansion(model, _size), new BoxQp(_m));
         (_changes, _gains, _costates) = (new double[problem.Steps * _m], new double[problem.Steps * _m * _n], new double[problem.Steps * _n]);
@@ -60,7 +62,7 @@ internal sealed class RiccatiSweep
     /// <param name="path">What to expand about.</param>
     /// <param name="options">What to minimise.</param>
     /// <param name="observe">Gets each step, the value's Hessian after it, and the Hessian of the cost to go in its point.</param>
-    /// <returns>False when the numbers stopped being finite.</returns>
+    /// <returns>False when the numbers stopped being finite, or it was cancelled.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Run(PlanPath path, SweepOptions options, Action<int, double[], double[]>? observe = null)
     {
@@ -78,7 +80,7 @@ internal sealed class RiccatiSweep
             }
 
             observe?.Invoke(step, _vxx, _qq);
-            if (!Minimise(step, path.Control(step), options))
+            if (!Minimise(step, path.Control(step), options) || _cancellation.IsCancellationRequested)
             {
                 return false;
             }

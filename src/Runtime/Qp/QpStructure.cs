@@ -96,12 +96,13 @@ internal sealed class QpStructure
     public void AimAt<T>(ReadOnlySpan<T> target, Span<T> q)
         where T : unmanaged
     {
+        (double[] r, bool diagonal) = (R, IsDiagonal);
         for (int i = 0; i < q.Length; i++)
         {
             T sum = default;
-            for (int j = IsDiagonal ? i : 0, end = IsDiagonal ? i + 1 : q.Length; j < end; j++)
+            for (int j = diagonal ? i : 0, end = diagonal ? i + 1 : q.Length; j < end; j++)
             {
-                sum -= Arithmetic.Of<T>(R[(i * q.Length) + j]) * target[j];
+                sum -= Arithmetic.Of<T>(r[(i * q.Length) + j]) * target[j];
             }
 
             q[i] = sum;

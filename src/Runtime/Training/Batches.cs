@@ -47,6 +47,11 @@ internal sealed class Batches(Problem problem, TrainingSettings settings, Engine
     public bool Update(Learner learner, NoiseUse use, int iteration, int iterations, double rateShare)
     {
         Simulate(learner, new Noise(settings.Seed, use, iteration), settings.Batch, _gradient);
+        if (use == NoiseUse.Training)
+        {
+            run.History.RecordSample(iteration, session);
+        }
+
         Audit();
         double momentum = settings.Validated ? Tuning.Momentum : Tuning.BuildingMomentum(iteration, iterations);
         bool updated = Adam.Update(learner, _gradient, settings.LearningRate * rateShare * Tuning.Rate(iteration, iterations), momentum);
@@ -78,7 +83,7 @@ internal sealed class Batches(Problem problem, TrainingSettings settings, Engine
     public IEnumerable<Trajectory> Pilots()
     {
         var trajectory = new Trajectory(problem);
-        for (int number = 0; number < Math.Min(_pass.Trajectories, Tuning.PilotTrajectories); number++)
+        for (int number = 0; number < Math.Min(_pass.Trajectories, Tuning.PilotTrajectories) && !Cancellation.IsCancellationRequested; number++)
         {
             session.Trace(number, trajectory);
             if (double.IsFinite(trajectory.State(problem.Steps)[0]))

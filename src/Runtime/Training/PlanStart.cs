@@ -12,8 +12,8 @@ internal sealed class PlanStart(Problem problem, TrainingSettings settings, Batc
 {
     private const int MostHalvings = 16;
 
-    private readonly Feedback _feedback = new(problem);
-    private readonly double[] _untrained = [.. state.Weights];
+    private readonly Feedback _feedback = new(problem, batches.Cancellation);
+    private readonly double[] _untrained = batches.Session.InitialWeights(settings.Seed);
 
     /// <summary>Sets the state's law, plan and stake, and after a trial its weights.</summary>
     public void Apply(int threads, CancellationToken cancellation)

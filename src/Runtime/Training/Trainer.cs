@@ -124,7 +124,6 @@ public sealed class Trainer : IDisposable
         long started = Stopwatch.GetTimestamp();
         double value0 = State.ValueCoefficients[0];
         bool sound = _batches.Update(State, NoiseUse.Training, Iteration, Iterations, State.Validation?.RateShare ?? 1);
-        State.History.RecordSample(Iteration, _session);
         IterationReport report = Report(value0);
         State.Iteration++;
         State.FailedIterations = sound ? 0 : State.FailedIterations + 1;
@@ -166,6 +165,8 @@ public sealed class Trainer : IDisposable
             Calibration.Apply(Problem, Settings, _batches, State);
         }
 
+        // What was cut short is not to be trusted, and is done again.
+        _options.Cluster.ThrowIfAnyCancelled(cancellation);
         _hasBegun = true;
     }
 

@@ -76,6 +76,6 @@ internal static class Tuning
     /// <summary>The share of a Newton step that V(x0, 0) takes. A short run keeps it high, to get there at all.</summary>
     public static double ValueDamping(int iteration, int iterations) => Math.Max(0.5 * Decay(iteration, iterations), Math.Min(0.5, 20.0 / iterations));
 
-    /// <summary>Twice the number of states and controls, in whole registers.</summary>
-    public static int MemorylessWidth(ModelInfo info) => Math.Clamp((info.States.Count + info.Controls.Count + 7) / 8 * 16, 32, 128);
+    /// <summary>The number of states and controls, in whole registers.</summary>
+    public static int MemorylessWidth(ModelInfo info) => Math.Clamp((info.States.Count + info.Controls.Count + 15) / 16 * 16, 32, 128);
 }

@@ -29,6 +29,9 @@ internal sealed class LstmForward(PackedWeights weights, LstmTape tape, int rows
     {
         int width = tape.Width;
         Matrix gates = tape.FirstGates[step], secondInput = tape.SecondInput[step], h2 = tape.LinearInput(step), output = tape.Output[step];
+        tape.FirstInput.SetConstant(step);
+        tape.SecondInput.SetConstant(step);
+        tape.SecondInput.SetConstant(step + 1);
         tape.Prefetch(step + 2, second: false);
         Kernels.Multiply(tape.FirstInput[step], weights.Of(_first), gates, rows, _first.Inputs, 4 * width);
         Kernels.CellForward(gates, tape.FirstCell[step], tape.FirstCell[step + 1], tape.FirstInput[step + 1], secondInput, rows, width);

@@ -35,6 +35,8 @@ internal sealed class MemorylessForward : INetworkForward
     {
         Matrix h1 = _secondInput[step], h2 = _linearInput[step];
         int width = _second.Outputs;
+        _secondInput.SetConstant(step);
+        _linearInput.SetConstant(step);
         Kernels.Multiply(h2.From(0, width), _firstWeights, h1, _rows, _first.Inputs, width);
         Kernels.Tanh(h1, _rows, width);
         Kernels.Multiply(h1, _secondWeights, h2, _rows, _second.Inputs, width);
