@@ -12,12 +12,13 @@ internal static class ProblemSuite
         var seeds = new Option<int>("--seeds") { Description = "The number of seeds, counted from 0.", DefaultValueFactory = _ => 5 };
         var names = new Argument<string[]>("name") { Description = "The models to train; all by default." };
         names.AcceptOnlyFromAmong([.. KnownProblem.All.Select(problem => problem.Name)]);
-        var command = new Command("problems", "Problems from many fields, trained with defaults, beside their optima.") { seeds, names };
-        command.SetAction(given => Run(given.GetValue(seeds), given.GetValue(names) ?? []));
+        var network = new Option<NetworkKind?>("--network") { Description = "Instead of the default, to compare them." };
+        var command = new Command("problems", "Problems from many fields, trained with defaults, beside their optima.") { seeds, names, network };
+        command.SetAction(given => Run(given.GetValue(seeds), given.GetValue(names) ?? [], given.GetValue(network)));
         return command;
     }
 
-    private static int Run(int seeds, string[] names)
+    private static int Run(int seeds, string[] names, NetworkKind? network)
     {
         if (seeds < 1)
         {
@@ -29,13 +30,13 @@ internal static class ProblemSuite
         bool allMet = true;
         foreach (KnownProblem problem in KnownProblem.All.Where(problem => names.Length == 0 || names.Contains(problem.Name)))
         {
-            allMet &= Measure(problem, seeds);
+            allMet &= Measure(problem, seeds, network);
         }
 
         return allMet ? 0 : 1;
     }
 
-    private static bool Measure(KnownProblem problem, int seeds)
+    private static bool Measure(KnownProblem problem, int seeds, NetworkKind? network)
     {
         string[] known = [problem.Name, Cost(problem.Optimum), Cost(problem.Target)];
         List<(Audit Training, Audit Test, double Seconds)> runs = [];
@@ -44,7 +45,7 @@ internal static class ProblemSuite
             for (int seed = 0; seed < seeds; seed++)
             {
                 var watch = Stopwatch.StartNew();
-                TrainingResult result = Trainer.Train(problem.System, new TrainingOptions { Seed = seed });
+                TrainingResult result = Trainer.Train(problem.System, new TrainingOptions { Seed = seed, Network = network });
                 runs.Add((result.Training, result.Test, watch.Elapsed.TotalSeconds));
             }
         }

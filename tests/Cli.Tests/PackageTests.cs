@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
-using SafeFbsde.Cli.Training;
 using SafeFbsde.TestSupport;
 
 namespace SafeFbsde.Cli.Tests;
@@ -12,13 +11,13 @@ public class PackageTests
     [InlineData("osx", Architecture.Arm64, "osx-arm64")]
     [InlineData("win", Architecture.Arm64, "win-arm64")]
     public void LibtorchIsPickedBySystemAndProcessor(string system, Architecture processor, string platform) =>
-        Assert.Equal(platform, Libtorch.Platform(system, processor));
+        Assert.Equal(platform, TorchLoader.Platform(system, processor));
 
     [Theory]
     [InlineData("linux", Architecture.Arm64, "does not run on linux-arm64")]
     [InlineData("osx", Architecture.X64, "does not run on osx-x64")]
     public void AProcessorWithNoTorchSharpIsRefused(string system, Architecture processor, string phrase) =>
-        Assert.Contains(phrase, Assert.Throws<InputException>(() => Libtorch.Platform(system, processor)).Message);
+        Assert.Contains(phrase, Assert.Throws<InputException>(() => TorchLoader.Platform(system, processor)).Message);
 
     [Fact]
     public void TheNoticesNameEveryPackageInTheTool()

@@ -47,7 +47,7 @@ internal sealed class TrainCommand : Command
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static TorchEngine Torch()
     {
-        Libtorch.Load();
+        TorchLoader.Load();
         return new TorchEngine();
     }
 

@@ -85,7 +85,7 @@ public sealed partial class Audit
     /// <summary>The rows and control limits that took part in an infeasible step.</summary>
     public IReadOnlyList<ConflictAudit> Conflicts { get; }
 
-    internal Engines.Problem Problem { get; }
+    internal Problem Problem { get; }
 
     private static double Deviation(double sum, double squares, double count) =>
         Math.Sqrt(Math.Max(0, squares - (sum * sum / count)) / Math.Max(1, count - 1));

@@ -1,9 +1,9 @@
 namespace SafeFbsde.Audits;
 
-/// <summary>What an engine reports of one trajectory.</summary>
+/// <summary>One trajectory. An engine gives the required members, and <see cref="LaneAudit"/> the rest.</summary>
 internal readonly ref struct Outcome
 {
-    public required int Number { get; init; }
+    public int Number { get; init; }
 
     /// <summary>When false, only what was seen while it lasted counts: limits, barriers, controls and steps.</summary>
     public required bool IsFinite { get; init; }
@@ -13,16 +13,16 @@ internal readonly ref struct Outcome
     public required ReadOnlySpan<double> FinalState { get; init; }
 
     /// <summary>The least slack of each limit, over steps 0 to N.</summary>
-    public required ReadOnlySpan<double> Closest { get; init; }
+    public ReadOnlySpan<double> Closest { get; init; }
 
     /// <summary>The least h of any row, over steps 0 to N; infinite when there is no row.</summary>
-    public required double LowestBarrier { get; init; }
+    public double LowestBarrier { get; init; }
 
-    public required double LargestControl { get; init; }
+    public double LargestControl { get; init; }
 
-    public required int ConstrainedSteps { get; init; }
+    public int ConstrainedSteps { get; init; }
 
-    public required int InfeasibleSteps { get; init; }
+    public int InfeasibleSteps { get; init; }
 
     /// <summary>Running cost plus terminal cost.</summary>
     public required double Cost { get; init; }

@@ -67,11 +67,11 @@ internal readonly struct Tally(TallyLayout layout, double[] storage, int offset)
         }
     }
 
-    /// <summary>Counts one infeasible step for a row, or for control j's limits as party (rows + j).</summary>
-    public void AddConflict(int party, double time, int steps = 1)
+    /// <summary>Counts one infeasible step for a row, or for control j's limits as constraint (rows + j).</summary>
+    public void AddConflict(int constraint, double time, int steps = 1)
     {
-        this[layout.ConflictSteps][party] += steps;
-        ref double first = ref this[layout.FirstConflict][party], last = ref this[layout.NegatedLastConflict][party];
+        this[layout.ConflictSteps][constraint] += steps;
+        ref double first = ref this[layout.FirstConflict][constraint], last = ref this[layout.NegatedLastConflict][constraint];
         (first, last) = (Math.Min(first, time), Math.Min(last, -time));
     }
 

@@ -1,5 +1,3 @@
-using SafeFbsde.Engines;
-
 namespace SafeFbsde.Audits;
 
 /// <summary>The single sums of a <see cref="Tally"/>. Checkpoints store each by name.</summary>
@@ -24,17 +22,17 @@ internal sealed class TallyLayout
     public TallyLayout(Problem problem)
     {
         Problem = problem;
-        int limits = problem.Info.Limits.Count, parties = problem.Info.Constraints.Count + problem.Controls;
+        int limits = problem.Info.Limits.Count, constraints = problem.Info.Constraints.Count + problem.Controls;
         Length = (int)Total.LogAdjoint + 1;
         Violations = Take(limits);
         FinalSums = Take(problem.States);
         FinalSquares = Take(problem.States);
-        ConflictSteps = Take(parties);
+        ConflictSteps = Take(constraints);
         ResidualMoments = Take(problem.Value.Count);
         Sums = ..Length;
         Closest = Take(limits);
-        FirstConflict = Take(parties);
-        NegatedLastConflict = Take(parties);
+        FirstConflict = Take(constraints);
+        NegatedLastConflict = Take(constraints);
         NegatedLargestControl = Take(1).Start.Value;
         Minima = Sums.End..Length;
         WorstScore = Take(1).Start.Value;
@@ -56,7 +54,7 @@ internal sealed class TallyLayout
 
     public Range FinalSquares { get; }
 
-    /// <summary>The parties to a conflict are the model's rows, then the limits of each control.</summary>
+    /// <summary>One for each of the model's rows, then the limits of each control.</summary>
     public Range ConflictSteps { get; }
 
     /// <summary>The residual times each term of <see cref="StartValue"/>.</summary>

@@ -16,9 +16,8 @@ public sealed class Controller
 {
     private readonly StepQp _qp;
     private readonly InsideCheck _inside;
-    private readonly Nominal<double> _nominal;
-    private readonly INetworkForward _network;
-    private readonly double[] _input, _output, _valueGradient, _proposed;
+    private readonly ControlStep<double> _step;
+    private readonly double[] _valueGradient, _proposed;
     private readonly int _horizon;
     private int _slot;
 
@@ -45,12 +44,10 @@ public sealed class Controller
         (_horizon, StepSize) = (system.Info.Steps, system.Info.StepSize);
         _qp = new StepQp(system, constrained: !policy.Unsafe);
         _inside = new InsideCheck(system.Info, _qp.Terms);
-        _nominal = policy.Law.Bind(_qp.Terms, _qp.Structure);
         (_valueGradient, _proposed) = (new double[system.Info.States.Count], new double[system.Info.States.Count]);
-        (_input, _output) = (new double[policy.Network.Inputs], new double[policy.Network.Outputs]);
         var weights = new PackedWeights(policy.Network.Pack());
         weights.Load(policy.CreatePass().Weights);
-        _network = policy.Network.CreateForward(weights, rows: 1, steps: 0);
+        _step = new(policy.Law.Bind(_qp.Terms, _qp.Structure), policy.Network, policy.Network.CreateForward(weights, rows: 1, steps: 0), _qp);
 
         // A step that is thrown away, so that the first real one does not wait for the JIT compiler.
         Step(system.Start(), new double[system.Info.Controls.Count]);
@@ -82,7 +79,7 @@ public sealed class Controller
     {
         (Steps, _slot) = (0, 0);
         Array.Clear(_valueGradient);
-        _network.Start();
+        _step.Start();
     }
 
     /// <summary>
@@ -102,28 +99,14 @@ public sealed class Controller
             return _qp.Refuse(control);
         }
 
-        _nominal.Observe(step, state, _input);
-        Matrix input = _network.Input(_slot);
-        for (int i = 0; i < _input.Length; i++)
-        {
-            input[0, i] = (float)_input[i];
-        }
-
-        Matrix output = _network.Step(_slot);
-        for (int i = 0; i < _output.Length; i++)
-        {
-            _output[i] = output[0, i];
-        }
-
-        _nominal.Propose(step, t, state, _output, _proposed, _qp.Solver.Q);
-        ControlStatus status = _qp.Solve(t, state, control);
-        if (status != ControlStatus.BadInput)
+        _step.Run(step, _slot, t, state, _proposed, control);
+        if (_qp.Status != ControlStatus.BadInput)
         {
             // The network wrote its next memory to the other slot.
             _slot ^= 1;
             _proposed.CopyTo(_valueGradient, 0);
         }
 
-        return status;
+        return _qp.Status;
     }
 }

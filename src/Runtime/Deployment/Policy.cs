@@ -3,7 +3,6 @@ using SafeFbsde.Control;
 using SafeFbsde.Engines;
 using SafeFbsde.Network;
 using SafeFbsde.Plants;
-using SafeFbsde.Training;
 
 namespace SafeFbsde;
 
@@ -89,7 +88,7 @@ public sealed partial class Policy
         return Evaluator.Run(session, CreatePass(), new TallyLayout(problem), options, progress is null ? null : progress.Report, cancellation);
     }
 
-    internal static Policy Trained(Problem problem, NetworkDescription network, Learner state) => new()
+    internal static Policy Trained(Problem problem, NetworkDescription network, ControlLaw law, double[] weights, double[] value) => new()
     {
         ModelName = problem.Info.Name,
         ModelSource = problem.Info.Source,
@@ -99,9 +98,9 @@ public sealed partial class Policy
         Unsafe = !problem.Constrained,
         Substeps = problem.Scheme.Substeps,
         Network = network,
-        Weights = Array.ConvertAll(state.Weights, weight => (float)weight),
-        Law = state.Law,
-        ValueCoefficients = [.. state.ValueCoefficients],
+        Weights = Array.ConvertAll(weights, weight => (float)weight),
+        Law = law,
+        ValueCoefficients = [.. value],
     };
 
     internal Pass CreatePass() =>

@@ -1,9 +1,10 @@
+using SafeFbsde.Control;
 using SafeFbsde.Qp;
 
 namespace SafeFbsde;
 
 /// <summary>One model's QP at one state at a time, in double and without allocation.</summary>
-internal sealed class StepQp
+internal sealed class StepQp : IFilter<double>
 {
     private readonly ModelInfo _info;
     private readonly double[] _h;
@@ -36,6 +37,11 @@ internal sealed class StepQp
 
     public QpSolver Solver { get; }
 
+    public double[] Q => Solver.Q;
+
+    /// <summary>Of the last <see cref="Apply"/>.</summary>
+    public ControlStatus Status { get; private set; }
+
     /// <summary>The active rows that there is room for. A feasible QP has at most one a control; only rows in conflict add more.</summary>
     public static int MostActive(QpStructure structure) => Math.Min(structure.Rows, structure.Controls + 256);
 
@@ -57,6 +63,8 @@ internal sealed class StepQp
         Require.Length(control.Length, _info.Controls, "control", nameof(control));
         return double.IsFinite(t) && IsUsable(x);
     }
+
+    public void Apply(double t, ReadOnlySpan<double> x, Span<double> u) => Status = Solve(t, x, u);
 
     /// <summary>Solves with the q that the caller has written to <see cref="QpSolver.Q"/>.</summary>
     public ControlStatus Solve(double t, ReadOnlySpan<double> x, Span<double> control) => Deliver(Solve(t, x), control);

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using SafeFbsde.CompilerServices;
 
 namespace SafeFbsde;
@@ -14,6 +15,7 @@ public sealed class ModelInfo
     public required string Source { get; init; }
 
     /// <summary>A hash of each part of the model, by which a stored policy or run tells what has changed.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public IReadOnlyDictionary<string, string> Fingerprints { get; init; } = new Dictionary<string, string>();
 
     /// <summary>The derived formulas as plain text. Of a large family, only the first members are written out.</summary>
@@ -50,6 +52,7 @@ public sealed class ModelInfo
     public IReadOnlyList<string> Requirements { get; init; } = [];
 
     /// <summary>The terms that are not finite everywhere. <see cref="ScalarTerms.Restricted"/> evaluates them.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public IReadOnlyList<RestrictedTerm> RestrictedTerms { get; init; } = [];
 
     /// <summary>Whether a row of C u &lt;= d depends on the time t.</summary>

@@ -6,9 +6,9 @@ namespace SafeFbsde;
 internal static partial class ModelText
 {
     /// <summary>Comments, spacing and the <c>train</c> and <c>plot</c> statements do not change what a policy was trained for.</summary>
-    public static bool Same(string first, string second) => Essence(first) == Essence(second);
+    public static bool Same(string first, string second) => Normalised(first) == Normalised(second);
 
-    private static string Essence(string text) => Spacing().Replace(Presentation().Replace(Comment().Replace(text, ""), ""), "");
+    private static string Normalised(string text) => Spacing().Replace(Presentation().Replace(Comment().Replace(text, ""), ""), "");
 
     [GeneratedRegex(@"#[^\r\n]*")]
     private static partial Regex Comment();

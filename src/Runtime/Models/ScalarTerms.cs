@@ -1,3 +1,5 @@
+using System.ComponentModel;
+
 namespace SafeFbsde;
 
 /// <summary>Every generated term in double. Matrices are dense, row after row.</summary>
@@ -36,6 +38,7 @@ public abstract class ScalarTerms : Terms<double>
     /// For each entry of <see cref="ModelInfo.RestrictedTerms"/>: its argument, and two numbers that are finite where the term
     /// and its derivative are. All three are 0 where the model does not use the term.
     /// </summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public virtual void Restricted(
         double t, ReadOnlySpan<double> x, ReadOnlySpan<double> u, Span<double> argument, Span<double> result, Span<double> slope)
     {
@@ -45,6 +48,7 @@ public abstract class ScalarTerms : Terms<double>
     /// <param name="risk">Gets the risk that its <c>keep</c> asks for: 0 for a <c>barrier</c>, and NaN where it is not known.</param>
     /// <param name="inexact">Gets 0 where every stage is affine, and neither noise nor a control enters any but the last.</param>
     /// <param name="gain">Gets 0 where C is zero at every state.</param>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public virtual void RowProperties(Span<double> risk, Span<double> inexact, Span<double> gain)
     {
         risk.Fill(double.NaN);

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Numerics;
 
 namespace SafeFbsde;
@@ -12,6 +13,7 @@ public abstract partial class SdeSystem
     private double[] _values;
 
     /// <summary>For generated code.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     protected SdeSystem(ModelInfo info, ReadOnlySpan<double> defaults)
     {
         Info = info;
@@ -99,6 +101,7 @@ public abstract partial class SdeSystem
     }
 
     /// <summary>For generated code: sets <paramref name="count"/> parameters from index <paramref name="first"/>.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     protected void SetParameters(int first, int count, IReadOnlyList<double> values)
     {
         ArgumentNullException.ThrowIfNull(values);

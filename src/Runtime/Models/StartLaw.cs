@@ -34,7 +34,7 @@ internal sealed class StartLaw
 
         foreach (int i in Random)
         {
-            x[i] += (float)Spread[i] * noise.Start(first, i, Kinds[i]);
+            x[i] += (float)Spread[i] * noise.Start(first, i, Kinds[i] == StartKind.Normal);
         }
     }
 }

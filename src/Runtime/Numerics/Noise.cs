@@ -46,10 +46,10 @@ internal readonly record struct Noise
     }
 
     /// <summary>One state's draw: uniform on [-1, 1] or standard normal.</summary>
-    public Vector<float> Start(int first, int state, StartKind kind)
+    public Vector<float> Start(int first, int state, bool isNormal)
     {
         (Vector<float> radius, Vector<float> angle) = Polar(first, StartPositions + (uint)state);
-        return kind == StartKind.Normal ? radius * LaneMath.Cos(angle) : angle / MathF.PI;
+        return isNormal ? radius * LaneMath.Cos(angle) : angle / MathF.PI;
     }
 
     /// <summary>A uniform draw on [-1, 1).</summary>

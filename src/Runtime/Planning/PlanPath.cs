@@ -1,4 +1,3 @@
-using SafeFbsde.Engines;
 using SafeFbsde.Numerics;
 
 namespace SafeFbsde.Planning;

@@ -46,7 +46,7 @@ internal sealed class ActiveSet(QpStructure structure, SparseRows rows, int rese
     }
 
     /// <summary>The violation of a row for each unit of its multiplier. The floor keeps the factor positive definite.</summary>
-    public double Give(int row, double squaredNorm) =>
+    public double Compliance(int row, double squaredNorm) =>
         Softness > 0 && row < structure.ModelRows ? Math.Max(Softness, 10 * Dependence * squaredNorm) : 0;
 
     /// <summary>How fast a new row's violation falls as its multiplier grows; 0 if it is a combination of the active rows.</summary>
@@ -60,7 +60,7 @@ internal sealed class ActiveSet(QpStructure structure, SparseRows rows, int rese
             _column[i] = rows.Dot(_rows[i], _direction);
         }
 
-        double curvature = squaredNorm + Give(row, squaredNorm) - _factor.SolveLower(_column);
+        double curvature = squaredNorm + Compliance(row, squaredNorm) - _factor.SolveLower(_column);
         bool doubtful = Softness == 0 && curvature < Cancellation * squaredNorm;
         return curvature > Dependence * squaredNorm && (!doubtful || SquaredResidual() > Dependence * squaredNorm) ? curvature : 0;
     }
@@ -107,7 +107,7 @@ internal sealed class ActiveSet(QpStructure structure, SparseRows rows, int rese
     {
         for (int i = 0; i < Count; i++)
         {
-            _change[i] = rows.Dot(_rows[i], u) - rows.D[_rows[i]] - (Give(_rows[i], _norms[i]) * _multipliers[i]);
+            _change[i] = rows.Dot(_rows[i], u) - rows.D[_rows[i]] - (Compliance(_rows[i], _norms[i]) * _multipliers[i]);
         }
 
         Cancel(u, Multipliers);
@@ -119,7 +119,7 @@ internal sealed class ActiveSet(QpStructure structure, SparseRows rows, int rese
     {
         for (int i = 0; i < Count; i++)
         {
-            _change[i] = rows.Dot(_rows[i], v) - (Give(_rows[i], _norms[i]) * multipliers[i]);
+            _change[i] = rows.Dot(_rows[i], v) - (Compliance(_rows[i], _norms[i]) * multipliers[i]);
         }
 
         Cancel(v, multipliers);

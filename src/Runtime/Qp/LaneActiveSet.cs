@@ -40,12 +40,12 @@ internal sealed class LaneActiveSet(QpStructure structure, LaneRows rows)
     {
         _lower.Reset(Count);
         _overlaps.Reset(Count);
-        Vector<int> shaky = default;
+        Vector<int> illConditioned = default;
         Span<Vector<float>> products = _products;
         for (int i = 0; i < Count; i++)
         {
-            // A shaky lane's factor is thrown away, and would only fill in the others' zeros.
-            Vector<int> lanes = _lanes[i] = Vector.AndNot(_lanes[i], shaky);
+            // An ill-conditioned lane's factor is thrown away, and would only fill in the others' zeros.
+            Vector<int> lanes = _lanes[i] = Vector.AndNot(_lanes[i], illConditioned);
             Vector<float> norm = Multiply(i, products), pivot = norm;
             for (int j = _overlaps.Next(0); j >= 0; j = _overlaps.Next(j))
             {
@@ -62,11 +62,11 @@ internal sealed class LaneActiveSet(QpStructure structure, LaneRows rows)
             }
 
             Vector<int> sound = Vector.GreaterThan(pivot, (norm * Independence) + new Vector<float>(1e-30f));
-            shaky |= Vector.AndNot(lanes, sound);
+            illConditioned |= Vector.AndNot(lanes, sound);
             _inversePivots[i] = (Vector<float>.One / pivot).Where(lanes);
         }
 
-        return shaky;
+        return illConditioned;
     }
 
     /// <summary>

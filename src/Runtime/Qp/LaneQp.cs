@@ -85,7 +85,7 @@ internal sealed class LaneQp
             unsolved |= ~u[j].IsFinite();
         }
 
-        HoldLimits(u);
+        _structure.HoldLimits(u);
         (Softness, Infeasible, BadInput) = (default, default, default);
         Vector<int> constrained = default;
         foreach (int row in _active.Rows)
@@ -138,15 +138,6 @@ internal sealed class LaneQp
         }
 
         return changed;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void HoldLimits(Span<Vector<float>> u)
-    {
-        for (int j = 0; j < u.Length && _structure.Rows > _structure.ModelRows; j++)
-        {
-            u[j] = Vector.ClampNative(u[j], new((float)_structure.Lower[j]), new((float)_structure.Upper[j]));
-        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -65,11 +65,11 @@ internal sealed class LaneQpAdjoint
         }
 
         // Tighten accumulates -μ.
-        Vector<int> shaky = _active.Factor() | Vector.GreaterThan(tape.Softness(step), Vector<float>.Zero);
+        Vector<int> illConditioned = _active.Factor() | Vector.GreaterThan(tape.Softness(step), Vector<float>.Zero);
         _active.Tighten(QBar, DBar, toBound: false);
-        for (int lane = 0; lane < Vector<float>.Count && shaky.Any(); lane++)
+        for (int lane = 0; lane < Vector<float>.Count && illConditioned.Any(); lane++)
         {
-            if (shaky[lane] != 0)
+            if (illConditioned[lane] != 0)
             {
                 DifferentiateExactly(tape, step, lane, uBar);
             }

@@ -149,18 +149,12 @@ internal sealed class QpSolver
             _search.Run(guess, softness, out _);
             for (int i = 0; i < Active.Count; i++)
             {
-                double give = Active.Give(Active.Rows[i], Active.SquaredNorms[i]);
-                bool pushedOut = give * Active.Multipliers[i] > 1e-7 * Rows.Magnitude(Active.Rows[i], U, U);
-                softness = pushedOut ? Math.Max(softness, give) : softness;
+                double compliance = Active.Compliance(Active.Rows[i], Active.SquaredNorms[i]);
+                bool pushedOut = compliance * Active.Multipliers[i] > 1e-7 * Rows.Magnitude(Active.Rows[i], U, U);
+                softness = pushedOut ? Math.Max(softness, compliance) : softness;
             }
         }
     }
 
-    public void HoldLimits()
-    {
-        for (int j = 0; j < U.Length; j++)
-        {
-            U[j] = Math.Min(Math.Max(U[j], _structure.Lower[j]), _structure.Upper[j]);
-        }
-    }
+    public void HoldLimits() => _structure.HoldLimits<double>(U);
 }

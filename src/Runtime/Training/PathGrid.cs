@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using SafeFbsde.Engines;
 using SafeFbsde.Numerics;
 using SafeFbsde.Planning;
 

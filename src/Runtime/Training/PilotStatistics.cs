@@ -1,5 +1,3 @@
-using SafeFbsde.Engines;
-
 namespace SafeFbsde.Training;
 
 /// <summary>Root mean squares along some trajectories, from which <see cref="Calibration"/> takes its units.</summary>

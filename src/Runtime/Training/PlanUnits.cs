@@ -1,5 +1,4 @@
 using SafeFbsde.Control;
-using SafeFbsde.Engines;
 using SafeFbsde.Numerics;
 using SafeFbsde.Planning;
 using SafeFbsde.Qp;

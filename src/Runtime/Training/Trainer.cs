@@ -87,7 +87,7 @@ public sealed class Trainer : IDisposable
 
         _batches.Cancellation = cancellation;
         CatchUp();
-        var policy = Policy.Trained(Problem, Network, State);
+        var policy = Policy.Trained(Problem, Network, State.Law, State.Weights, State.ValueCoefficients);
         var options = new EvaluationOptions { Trajectories = _options.TestTrajectories, Seed = Settings.Seed, Cluster = _options.Cluster };
         TestPaths? paths = null;
         Audit test = Evaluator.Run(

@@ -1,6 +1,5 @@
 using SafeFbsde.Audits;
 using SafeFbsde.Control;
-using SafeFbsde.Engines;
 
 namespace SafeFbsde.Training;
 

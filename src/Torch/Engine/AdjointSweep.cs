@@ -19,7 +19,7 @@ internal sealed class AdjointSweep(TensorProblem tensors, Rollout rollout, Pass 
     public double[] Run(RolloutLoss loss)
     {
         var (stages, audit) = (rollout.Stages, rollout.Audit);
-        autograd.backward([loss.Total()], retain_graph: true);
+        loss.Backward(tensors);
         var (controlBars, shockBars) = (loss.Controls.grad?.split(audit.Count), loss.Shocks.grad?.split(audit.Count));
         var costBars = loss.Costs?.grad?.split(audit.Count);
         for (var step = stages.Count - 1; step >= 0; step--)
@@ -54,7 +54,7 @@ internal sealed class AdjointSweep(TensorProblem tensors, Rollout rollout, Pass 
     }
 
     /// <summary>Adds to the gradients of the leaves under some outputs, given the outputs' own. Null stands for zero.</summary>
-    private static void Pull(IEnumerable<(Tensor Output, Tensor? Bar)> seeds)
+    public static void Pull(IEnumerable<(Tensor Output, Tensor? Bar)> seeds)
     {
         var live = seeds.Where(seed => seed.Bar is not null && seed.Output.requires_grad).ToArray();
         if (live.Length > 0)

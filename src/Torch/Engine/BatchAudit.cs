@@ -1,9 +1,10 @@
+using System.Numerics;
 using SafeFbsde.Audits;
-using SafeFbsde.Engines;
+using SafeFbsde.Numerics;
 
 namespace SafeFbsde.Torch;
 
-/// <summary>Watches a batch's trajectories on the host, keeps their paths, and adds each one's outcome to a tally.</summary>
+/// <summary>Keeps a batch's paths on the host, and shows them to the runtime's <see cref="LaneAudit"/>, a few trajectories to each.</summary>
 /// <param name="problem">What is run.</param>
 /// <param name="first">The number of the first trajectory.</param>
 /// <param name="count">The number of trajectories.</param>
@@ -13,26 +14,33 @@ internal sealed class BatchAudit(Problem problem, int first, int count, double[]
 {
     private readonly List<double[]> states = [starts], controls = [];
     private readonly List<QpLayerStatus[]> statuses = [];
-    private readonly Watched[] samples = [.. Enumerable.Range(0, count).Select(_ => new Watched(problem.Info.Limits.Count))];
-    private readonly ConflictFinder conflicts = new(problem.Qp);
+    private readonly bool[] isLost = new bool[count];
+    private readonly int[] lastStep = new int[count];
+    private readonly Qp.QpSolver solver = new(problem.Qp);
+    private readonly LaneAudit[] audits = [.. Enumerable.Range(first, count).Chunk(Lanes.Count).Select(numbers =>
+    {
+        var audit = new LaneAudit(problem);
+        audit.Start(numbers[0], numbers.Length, tally);
+        return audit;
+    })];
 
     public int Count => count;
 
     /// <summary>The slacks, [batch, limits], after each part of each step but its last.</summary>
     public List<double[]> SlacksWithin { get; } = [];
 
-    public bool AllAlive { get; private set; } = true;
+    public bool AllAlive => !isLost.Contains(true);
 
     public bool Holds(int trajectory) => trajectory >= first && trajectory - first < count;
 
-    public bool IsAlive(int sample) => samples[sample].IsAlive;
+    public bool IsAlive(int sample) => !isLost[sample];
 
     /// <summary>Whether the filter changed any control at the step.</summary>
     public bool Filtered(int step) => Array.Exists(statuses[step], status => status != QpLayerStatus.Free);
 
     /// <summary>Whether the step was infeasible, in a trajectory that broke a limit at any time.</summary>
     public bool LostConflict(int step, int sample) =>
-        statuses[step][sample] == QpLayerStatus.Infeasible && !Array.TrueForAll(samples[sample].Closest, slack => slack >= 0);
+        statuses[step][sample] == QpLayerStatus.Infeasible && audits[sample / Lanes.Count].BrokeLimit()[sample % Lanes.Count] != 0;
 
     public double[] InitialValues(double[] coefficients) =>
         [.. Enumerable.Range(0, count).Select(sample => problem.Value.At(coefficients, Of(starts, sample)))];
@@ -42,29 +50,14 @@ internal sealed class BatchAudit(Problem problem, int first, int count, double[]
     {
         controls.Add(u);
         statuses.Add(status);
-        (double[] Q, double[] C, double[] D)? qps = null;
-        for (var i = 0; i < count; i++)
+        Lose(sample => status[sample] == QpLayerStatus.BadInput);
+        var qps = new Lazy<(double[] Q, double[] C, double[] D)>(readQps);
+        bool IsInfeasible(int sample) => IsAlive(sample) && status[sample] == QpLayerStatus.Infeasible;
+        for (var tile = 0; tile < audits.Length; tile++)
         {
-            var sample = samples[i];
-            if (!Survives(sample, status[i] != QpLayerStatus.BadInput))
-            {
-                continue;
-            }
-
-            foreach (var control in Of(u, i))
-            {
-                sample.LargestControl = Math.Max(sample.LargestControl, Math.Abs(control));
-            }
-
-            var constrained = status[i] == QpLayerStatus.Constrained;
-            if (status[i] == QpLayerStatus.Infeasible)
-            {
-                var (q, c, d) = qps ??= readQps();
-                constrained = conflicts.Record(Of(q, i), Of(c, i), Of(d, i), step * problem.StepSize, tally);
-                sample.InfeasibleSteps++;
-            }
-
-            sample.ConstrainedSteps += constrained ? 1 : 0;
+            audits[tile].Step = step;
+            var constrained = Mask(tile, i => IsInfeasible(i) ? RecordConflict(i, qps.Value) : status[i] == QpLayerStatus.Constrained);
+            audits[tile].SeeControl(Gather(u, tile), constrained, Mask(tile, IsInfeasible), Mask(tile, IsAlive));
         }
     }
 
@@ -74,52 +67,28 @@ internal sealed class BatchAudit(Problem problem, int first, int count, double[]
         states.Add(next);
         for (var i = 0; i < count; i++)
         {
-            var finite = true;
-            foreach (var value in Of(next, i))
-            {
-                finite &= Math.Abs(value) < Pass.Overflow;
-            }
-
-            samples[i].LastStep = Survives(samples[i], finite) ? step + 1 : samples[i].LastStep;
+            isLost[i] |= !StepQp.IsUsable(Of(next, i));
+            lastStep[i] = isLost[i] ? lastStep[i] : step + 1;
         }
 
         return AllAlive;
     }
 
-    public void SeeResidual(double[] residual)
-    {
-        for (var i = 0; i < count; i++)
-        {
-            Survives(samples[i], double.IsFinite(residual[i]));
-        }
-    }
+    public void SeeResidual(double[] residual) => Lose(sample => !double.IsFinite(residual[sample]));
 
-    /// <summary>Takes the slacks and barriers of all steps, [steps + 1, batch, width]. NaN counts as broken.</summary>
+    /// <summary>Takes the slacks and barriers of all steps, [steps + 1, batch, width].</summary>
     public void SeeLimits(double[] slack, double[] h)
     {
-        var (limits, rows) = (problem.Info.Limits.Count, problem.Info.Constraints.Count);
-        for (var i = 0; i < count; i++)
+        ReadOnlySpan<double> At(double[] all, int step) => all.Row(step, all.Length / (problem.Steps + 1));
+        for (var tile = 0; tile < audits.Length; tile++)
         {
-            var sample = samples[i];
-            foreach (var within in SlacksWithin.Take(sample.LastStep * (problem.Scheme.Parts - 1)))
+            for (var step = 0; step <= problem.Steps; step++)
             {
-                for (var limit = 0; limit < limits; limit++)
+                var reached = Mask(tile, sample => step <= lastStep[sample]);
+                audits[tile].SeeState(Gather(At(slack, step), tile), Gather(At(h, step), tile), reached);
+                for (var part = 1; part < problem.Scheme.Parts && step > 0; part++)
                 {
-                    sample.Closest[limit] = Math.Min(sample.Closest[limit], within[(i * limits) + limit]);
-                }
-            }
-
-            for (var step = 0; step <= sample.LastStep; step++)
-            {
-                var at = (step * count) + i;
-                for (var limit = 0; limit < limits; limit++)
-                {
-                    sample.Closest[limit] = Math.Min(sample.Closest[limit], slack[(at * limits) + limit]);
-                }
-
-                foreach (var barrier in h.AsSpan(at * rows, rows))
-                {
-                    sample.LowestBarrier = Math.Min(sample.LowestBarrier, double.IsNaN(barrier) ? double.NegativeInfinity : barrier);
+                    audits[tile].SeeLimits(Gather(SlacksWithin[(step * (problem.Scheme.Parts - 1)) - part], tile), reached);
                 }
             }
         }
@@ -129,18 +98,11 @@ internal sealed class BatchAudit(Problem problem, int first, int count, double[]
     {
         for (var i = 0; i < count; i++)
         {
-            var sample = samples[i];
-            tally.Add(new Outcome
+            audits[i / Lanes.Count].Report(i % Lanes.Count, new Outcome
             {
-                Number = first + i,
-                IsFinite = sample.IsAlive,
+                IsFinite = IsAlive(i),
                 Start = Of(starts, i),
                 FinalState = Of(states[^1], i),
-                Closest = sample.Closest,
-                LowestBarrier = sample.LowestBarrier,
-                LargestControl = sample.LargestControl,
-                ConstrainedSteps = sample.ConstrainedSteps,
-                InfeasibleSteps = sample.InfeasibleSteps,
                 Cost = end.Cost[i],
                 Residual = end.Residual[i],
                 Loss = end.Weights.Of(end.Cost[i], end.Residual[i], end.Phi[i], Of(end.Gradient, i), Of(end.ValueGradient, i)),
@@ -151,49 +113,66 @@ internal sealed class BatchAudit(Problem problem, int first, int count, double[]
 
     public void Trace(int trajectory, Trajectory target)
     {
-        var (sample, last) = (trajectory - first, samples[trajectory - first].LastStep);
-        for (var step = 0; step <= problem.Steps; step++)
+        var sample = trajectory - first;
+        target.Clear();
+        for (var step = 0; step <= lastStep[sample]; step++)
         {
-            Copy(Of(states[step], sample), step <= last, target.State(step));
-            if (step < problem.Steps)
+            Of(states[step], sample).CopyTo(target.State(step));
+            if (step > 0)
             {
-                Copy(Of(controls[step], sample), step < last, target.Control(step));
+                Of(controls[step - 1], sample).CopyTo(target.Control(step - 1));
             }
         }
     }
 
-    private static void Copy(ReadOnlySpan<double> source, bool finite, Span<double> target)
+    /// <summary>Asks the runtime's solver, so that both engines blame the same rows. False when only a zero row is broken.</summary>
+    private bool RecordConflict(int sample, (double[] Q, double[] C, double[] D) qps)
     {
-        for (var i = 0; i < target.Length; i++)
+        Of(qps.Q, sample).CopyTo(solver.Q);
+        Of(qps.D, sample).CopyTo(solver.Rows.D);
+        for (var row = 0; row < problem.Qp.ModelRows; row++)
         {
-            target[i] = finite ? source[i] : double.NaN;
+            for (var entry = problem.Qp.RowStart[row]; entry < problem.Qp.RowStart[row + 1]; entry++)
+            {
+                solver.Rows.C[entry] = Of(qps.C, sample)[(row * problem.Controls) + problem.Qp.Columns[entry]];
+            }
+        }
+
+        solver.Solve();
+        audits[sample / Lanes.Count].Record(solver);
+        return solver.Active.Count > 0;
+    }
+
+    private void Lose(Func<int, bool> fails)
+    {
+        for (var i = 0; i < count; i++)
+        {
+            isLost[i] |= fails(i);
         }
     }
 
-    private bool Survives(Watched sample, bool fine)
+    private Vector<int> Mask(int tile, Func<int, bool> holds)
     {
-        AllAlive &= fine;
-        return sample.IsAlive &= fine;
+        Vector<int> mask = default;
+        for (var lane = 0; lane < audits[tile].Count; lane++)
+        {
+            mask = holds((tile * Lanes.Count) + lane) ? mask.WithElement(lane, -1) : mask;
+        }
+
+        return mask;
+    }
+
+    private Vector<float>[] Gather(ReadOnlySpan<double> batch, int tile)
+    {
+        var lanes = new Vector<float>[batch.Length / count];
+        for (var i = 0; i < lanes.Length * audits[tile].Count; i++)
+        {
+            lanes[i % lanes.Length].Lane(i / lanes.Length) = (float)batch[(tile * Lanes.Count * lanes.Length) + i];
+        }
+
+        return lanes;
     }
 
     /// <summary>One sample's part of an array that has an equal part for each.</summary>
-    private ReadOnlySpan<double> Of(double[] batch, int sample) => batch.AsSpan(batch.Length / count * sample, batch.Length / count);
-
-    private sealed class Watched(int limits)
-    {
-        public bool IsAlive { get; set; } = true;
-
-        /// <summary>The last step at which the state was finite.</summary>
-        public int LastStep { get; set; }
-
-        public double[] Closest { get; } = [.. Enumerable.Repeat(double.PositiveInfinity, limits)];
-
-        public double LowestBarrier { get; set; } = double.PositiveInfinity;
-
-        public double LargestControl { get; set; }
-
-        public int ConstrainedSteps { get; set; }
-
-        public int InfeasibleSteps { get; set; }
-    }
+    private ReadOnlySpan<double> Of(double[] batch, int sample) => batch.Row(sample, batch.Length / count);
 }

@@ -27,7 +27,7 @@ internal sealed class Rollout
         {
             pass.Cancellation.ThrowIfCancellationRequested();
             using var scope = NewDisposeScope();
-            var (output, remembered) = Predict(step, x, memory);
+            var (output, remembered) = RunNetwork(step, x, memory);
             var outputLeaf = Leaf(output);
             var (vx, q) = nominal.Propose(step, times[step], x, outputLeaf);
             var move = step < problem.Steps ? Advance(step, times[step], x, q, increments) : null;
@@ -62,7 +62,7 @@ internal sealed class Rollout
 
     private Tensor Leaf(Tensor value) => value.detach().requires_grad_(tracked && value.is_floating_point());
 
-    private (Tensor Output, Tensor[] Memory) Predict(int step, Tensor x, Tensor[] memory)
+    private (Tensor Output, Tensor[] Memory) RunNetwork(int step, Tensor x, Tensor[] memory)
     {
         var (output, remembered) = network.Predict(step * problem.StepSize, nominal.Observe(step, x), [.. memory]);
         if (output is null || remembered is null || output.dtype != x.dtype || !output.shape.AsSpan().SequenceEqual([x.size(0), outputs]))
@@ -78,6 +78,13 @@ internal sealed class Rollout
 
     private Move Advance(int step, Tensor t, Tensor x, Tensor q, Tensor[] increments)
     {
+        var u = Filter(step, t, x, q);
+        var (next, shock, cost) = plant.Advance(step, t, x, u, increments, Audit.SlacksWithin);
+        return new Move(q, u, shock, next, cost);
+    }
+
+    private Tensor Filter(int step, Tensor t, Tensor x, Tensor q)
+    {
         var (c, d) = problem.Constrained
             ? tensors.Model.Constraints(t, x)
             : (tensors.Write([], Audit.Count, 0, problem.Controls), tensors.Write([], Audit.Count, 0));
@@ -90,7 +97,6 @@ internal sealed class Rollout
 
         var answer = tensors.Qp.Solve(q, c, d, tracksIdleRows: false);
         Audit.SeeControl(step, Host.Read(answer.Control), answer.ReadStatus(), () => (Host.Read(q), Host.Read(c), Host.Read(d)));
-        var (next, shock, cost) = plant.Advance(step, t, x, answer.Control, increments, Audit.SlacksWithin);
-        return new Move(q, answer.Control, shock, next, cost);
+        return answer.Control;
     }
 }

@@ -1,4 +1,5 @@
 using SafeFbsde.Engines;
+using SafeFbsde.Numerics;
 using static TorchSharp.torch;
 
 namespace SafeFbsde.Torch;
@@ -45,12 +46,21 @@ internal sealed class RolloutLoss
     /// <summary>With substeps, the running cost of every step, [steps × batch]: a leaf.</summary>
     public Tensor? Costs { get; }
 
-    /// <summary>The sum over trajectories of a (V_N - phi)² + b |Vx_N - grad phi|² + c phi² + d |grad phi|² + e cost.</summary>
-    public Tensor Total()
+    /// <summary>Takes the derivative of the trajectories' summed loss back to the leaves.</summary>
+    public void Backward(TensorProblem tensors)
     {
-        static Tensor Squares(Tensor value) => value.mul(value).sum();
-        return cost.sum().Times(weights.E).Plus(Squares(residual), weights.A).Plus(Squares(finalValueGradient.sub(terminalGradient)), weights.B)
-            .Plus(Squares(phi), weights.C).Plus(Squares(terminalGradient), weights.D);
+        var (end, states) = (Read(), tensors.Problem.States);
+        var bars = Read();
+        for (var i = 0; i < end.Cost.Length; i++)
+        {
+            (bars.Cost[i], bars.Residual[i], bars.Phi[i]) = weights.Adjoint<double>(
+                end.Residual[i], end.Phi[i], end.Gradient.Row(i, states), end.ValueGradient.Row(i, states),
+                bars.Gradient.Row(i, states), bars.ValueGradient.Row(i, states));
+        }
+
+        (Tensor Value, double[] Bar)[] seeds =
+            [(cost, bars.Cost), (residual, bars.Residual), (phi, bars.Phi), (terminalGradient, bars.Gradient), (finalValueGradient, bars.ValueGradient)];
+        AdjointSweep.Pull(seeds.Select(seed => (seed.Value, (Tensor?)tensors.Write(seed.Bar, seed.Value.shape))));
     }
 
     /// <summary>Copies the figures to the host.</summary>

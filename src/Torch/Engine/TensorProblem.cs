@@ -1,5 +1,4 @@
 using System.Numerics;
-using SafeFbsde.Engines;
 using static TorchSharp.torch;
 
 namespace SafeFbsde.Torch;

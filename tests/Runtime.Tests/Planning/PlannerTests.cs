@@ -1,4 +1,3 @@
-using SafeFbsde.Engines;
 using SafeFbsde.Planning;
 using SafeFbsde.TestSupport;
 

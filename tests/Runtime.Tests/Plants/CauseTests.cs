@@ -1,4 +1,3 @@
-using SafeFbsde.Engines;
 using SafeFbsde.Systems;
 using SafeFbsde.TestSupport;
 

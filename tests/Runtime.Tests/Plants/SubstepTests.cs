@@ -1,5 +1,4 @@
 using SafeFbsde.Audits;
-using SafeFbsde.Engines;
 using SafeFbsde.Runtime.Tests.Fused;
 using SafeFbsde.TestSupport;
 

@@ -1,4 +1,3 @@
-using SafeFbsde.Engines;
 using SafeFbsde.Training;
 
 namespace SafeFbsde.Runtime.Tests.Safety;

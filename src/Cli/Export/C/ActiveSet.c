@@ -44,7 +44,7 @@ static void solve_upper(Workspace *w, double *b)
 }
 
 /* The violation of a row for each unit of its multiplier: 0, unless the model's rows are soft. The floor keeps L regular. */
-static double give(const Workspace *w, int row, double norm)
+static double compliance(const Workspace *w, int row, double norm)
 {
     return w->softness > 0 && row < ModelRows ? larger(w->softness, 10 * Dependence * norm) : 0;
 }
@@ -62,7 +62,7 @@ static double curvature_of(Workspace *w, int row, double norm)
         w->column[i] = dot(w, w->active[i].row, w->direction);
     }
 
-    double curvature = norm + give(w, row, norm) - solve_lower(w, w->column);
+    double curvature = norm + compliance(w, row, norm) - solve_lower(w, w->column);
     memcpy(w->change, w->column, (size_t)w->count * sizeof(double));
     solve_upper(w, w->change);
     if (!(curvature > Dependence * norm))
@@ -124,7 +124,7 @@ static void tighten(Workspace *w)
 {
     for (int i = 0; i < w->count; i++)
     {
-        w->change[i] = violation(w, w->active[i].row) - give(w, w->active[i].row, w->active[i].norm) * w->active[i].multiplier;
+        w->change[i] = violation(w, w->active[i].row) - compliance(w, w->active[i].row, w->active[i].norm) * w->active[i].multiplier;
     }
 
     solve_lower(w, w->change);

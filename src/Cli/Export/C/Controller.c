@@ -1,5 +1,20 @@
 /* The controller --------------------------------------------------------------------------------------------------------- */
 
+static sfb_status filter(Workspace *w, double t, const double *state)
+{
+    if (SFB_MODEL_UNSAFE)
+    {
+        memset(w->c, 0, sizeof w->c);
+        memset(w->d, 0, sizeof w->d);
+    }
+    else
+    {
+        constraints(t, state, w->c, w->d, w->scratch);
+    }
+
+    return solve(w);
+}
+
 void sfb_model_reset(sfb_model_controller *controller)
 {
     controller->steps = 0;
@@ -29,17 +44,7 @@ sfb_status sfb_model_step(
     observe(controller, step, state);
     run_network(controller);
     propose(controller, step, t, state);
-    if (SFB_MODEL_UNSAFE)
-    {
-        memset(w->c, 0, sizeof w->c);
-        memset(w->d, 0, sizeof w->d);
-    }
-    else
-    {
-        constraints(t, state, w->c, w->d, w->scratch);
-    }
-
-    sfb_status status = solve(w);
+    sfb_status status = filter(w, t, state);
     if (status != SFB_BAD_INPUT)
     {
         controller->slot = !controller->slot;

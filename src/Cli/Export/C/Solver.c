@@ -52,7 +52,7 @@ static void search_softly(Workspace *w, double softness)
         search(w, softness, &conflict);
         for (int i = 0; i < w->count; i++)
         {
-            double yield = give(w, w->active[i].row, w->active[i].norm);
+            double yield = compliance(w, w->active[i].row, w->active[i].norm);
             if (yield * w->active[i].multiplier > 1e-7 * magnitude(w, w->active[i].row, w->u))
             {
                 softness = larger(softness, yield);

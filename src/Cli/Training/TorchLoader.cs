@@ -5,7 +5,7 @@ using SafeFbsde.Torch;
 namespace SafeFbsde.Cli.Training;
 
 /// <summary>Finds libtorch when the torch engine is asked for. At 500 MB it is no part of the tool's package.</summary>
-internal static class Libtorch
+internal static class TorchLoader
 {
     /// <summary>The one that TorchSharp was built against.</summary>
     public const string Version = "2.10.0";

@@ -1,4 +1,4 @@
-namespace SafeFbsde.Engines;
+namespace SafeFbsde;
 
 /// <summary>
 /// The trainable initial value V(x0, 0): a constant, plus a polynomial in the states that start at random.

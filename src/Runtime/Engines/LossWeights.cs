@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using SafeFbsde.Numerics;
 
 namespace SafeFbsde;
 
@@ -42,5 +43,20 @@ public sealed record LossWeights
         }
 
         return loss;
+    }
+
+    /// <summary>The derivative of <see cref="Of"/> by each of its arguments, from which both engines start their backward sweeps.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal (T Cost, T Residual, T Phi) Adjoint<T>(
+        T residual, T phi, ReadOnlySpan<T> gradient, ReadOnlySpan<T> vx, Span<T> gradientBar, Span<T> vxBar)
+        where T : unmanaged
+    {
+        for (int i = 0; i < vx.Length; i++)
+        {
+            vxBar[i] = Arithmetic.Of<T>(2 * B) * (vx[i] - gradient[i]);
+            gradientBar[i] = (Arithmetic.Of<T>(2 * D) * gradient[i]) - vxBar[i];
+        }
+
+        return (Arithmetic.Of<T>(E), Arithmetic.Of<T>(2 * A) * residual, Arithmetic.Of<T>(2 * C) * phi);
     }
 }

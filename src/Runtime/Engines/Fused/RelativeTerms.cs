@@ -1,14 +1,13 @@
 using System.Runtime.CompilerServices;
-using SafeFbsde.Engines;
 using Floats = System.Numerics.Vector<float>;
 
 namespace SafeFbsde.Fused;
 
 /// <summary>
-/// The generated terms on each lane's departure from a <see cref="Frame"/>'s origin. The departure is in float, and the origin and
+/// The generated terms on each lane's departure from a <see cref="StateFrame"/>'s origin. The departure is in float, and the origin and
 /// the terms in double, a lane at a time.
 /// </summary>
-internal sealed class RelativeTerms(Terms<double> terms, Problem problem, Frame frame) : Terms<Floats>
+internal sealed class RelativeTerms(Terms<double> terms, Problem problem, StateFrame frame) : Terms<Floats>
 {
     private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
 

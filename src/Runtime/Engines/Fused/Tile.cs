@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using SafeFbsde.Engines;
 using SafeFbsde.Network;
 using SafeFbsde.Qp;
 
@@ -76,26 +75,26 @@ internal sealed class Tile(Problem problem)
         Cache.Prefetch(Qp.Multipliers(step));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void CopyLane(int lane, Frame frame, Trajectory target)
+    /// <summary>Writes one lane's whole state, with the frame's origin added, and returns it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<double> ReadState(int step, int lane, StateFrame frame, Span<double> target)
     {
-        for (int step = 0; step <= problem.Steps; step++)
-        {
-            Copy(State(step), lane, step <= LastStep[lane], target.State(step));
-            Numerics.Dense.AddScaled(1, frame.Origin(step), target.State(step));
-            if (step < problem.Steps)
-            {
-                Copy(Control(step), lane, step < LastStep[lane], target.Control(step));
-            }
-        }
+        State(step).CopyLaneTo(lane, target);
+        Numerics.Dense.AddScaled(1, frame.Origin(step), target);
+        return target;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Copy(Span<Vector<float>> source, int lane, bool finite, Span<double> target)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void CopyLane(int lane, StateFrame frame, Trajectory target)
     {
-        for (int i = 0; i < target.Length; i++)
+        target.Clear();
+        for (int step = 0; step <= LastStep[lane]; step++)
         {
-            target[i] = finite ? source[i].Lane(lane) : double.NaN;
+            ReadState(step, lane, frame, target.State(step));
+            if (step > 0)
+            {
+                Control(step - 1).CopyLaneTo(lane, target.Control(step - 1));
+            }
         }
     }
 

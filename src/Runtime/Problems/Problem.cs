@@ -1,7 +1,7 @@
 using SafeFbsde.Plants;
 using SafeFbsde.Qp;
 
-namespace SafeFbsde.Engines;
+namespace SafeFbsde;
 
 /// <summary>A system to run trajectories of, at parameter values that no longer change.</summary>
 internal sealed class Problem

@@ -10,7 +10,7 @@ using SafeFbsde.Qp;
 namespace SafeFbsde.Fused;
 
 /// <summary>The adjoint of <see cref="ForwardSweep"/>: adds one tile's gradient. <c>yBar</c> is the loss's derivative by y.</summary>
-internal sealed class BackwardSweep(Problem problem, Frame frame, Tile tile, NetworkDescription description, INetworkBackward network)
+internal sealed class BackwardSweep(Problem problem, StateFrame frame, Tile tile, NetworkDescription description, INetworkBackward network)
 {
     private readonly Terms<Vector<float>> _model = frame.CreateModel();
     private readonly PlantStep<Vector<float>> _plant = frame.CreatePlant();
@@ -23,8 +23,8 @@ internal sealed class BackwardSweep(Problem problem, Frame frame, Tile tile, Net
     private readonly Vector<float>[] _costBar = Allocate(1), _phiBar = Allocate(1), _h = Allocate(problem.Qp.ModelRows);
     private readonly Vector<float>[] _noQBar = Allocate(problem.Controls), _discarded = Allocate(problem.States);
     private readonly Vector<float>[] _proposed = Allocate(problem.Controls), _inward = Allocate(problem.Controls);
-    private readonly Vector<float>[] _outputBar = LaneTranspose.Buffer(description.Outputs);
-    private readonly Vector<float>[] _inputBar = LaneTranspose.Buffer(description.Inputs);
+    private readonly Vector<float>[] _outputBar = LaneTranspose.Buffer<Vector<float>>(description.Outputs);
+    private readonly Vector<float>[] _inputBar = LaneTranspose.Buffer<Vector<float>>(description.Inputs);
     private Vector<float> _martingaleBar;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -56,21 +56,15 @@ internal sealed class BackwardSweep(Problem problem, Frame frame, Tile tile, Net
 
     private static Vector<float>[] Allocate(int count) => new Vector<float>[count];
 
-    /// <summary>L = a (V_N - phi)² + b |Vx_N - grad phi|² + c phi² + d |grad phi|² + e cost.</summary>
+    /// <summary>The cost includes phi, and the residual is V(x0, 0) - cost + martingale.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ThroughLoss(LossWeights loss)
     {
-        _martingaleBar = (float)(2 * loss.A) * tile.Residual;
-        _costBar[0] = new Vector<float>((float)loss.E) - _martingaleBar;
-        _phiBar[0] = _costBar[0] + ((float)(2 * loss.C) * tile.TerminalCost[0]);
-        Span<Vector<float>> vx = tile.ValueGradient(problem.Steps);
-        for (int i = 0; i < vx.Length; i++)
-        {
-            _vxBar[i] = (float)(2 * loss.B) * (vx[i] - tile.TerminalGradient[i]);
-            _gradientBar[i] = ((float)(2 * loss.D) * tile.TerminalGradient[i]) - _vxBar[i];
-            _xBar[i] = default;
-        }
-
+        (Vector<float> costBar, _martingaleBar, Vector<float> phiBar) = loss.Adjoint<Vector<float>>(
+            tile.Residual, tile.TerminalCost[0], tile.TerminalGradient, tile.ValueGradient(problem.Steps), _gradientBar, _vxBar);
+        _costBar[0] = costBar - _martingaleBar;
+        _phiBar[0] = _costBar[0] + phiBar;
+        Array.Clear(_xBar);
         _plant.Terms.TerminalAdjoint(Time(problem.Steps), tile.State(problem.Steps), _phiBar, _gradientBar, _xBar);
     }
 

@@ -1,7 +1,7 @@
-using SafeFbsde.Engines;
+using SafeFbsde.Audits;
 using SafeFbsde.Plants;
 
-namespace SafeFbsde.Audits;
+namespace SafeFbsde.Engines;
 
 /// <summary>Says why a trajectory stopped being finite: an undefined term, a step too long for the plant, or a plant that runs away.</summary>
 internal static class NonFiniteCause

@@ -1,6 +1,5 @@
 using SafeFbsde.Audits;
 using SafeFbsde.CompilerServices;
-using SafeFbsde.Engines;
 
 namespace SafeFbsde;
 

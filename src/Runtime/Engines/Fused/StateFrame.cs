@@ -8,7 +8,7 @@ namespace SafeFbsde.Fused;
 /// <summary>
 /// What a tile's states are measured from: zero, or where float could not resolve that, the law's own reference path.
 /// </summary>
-internal sealed class Frame(Problem problem, ControlLaw law)
+internal sealed class StateFrame(Problem problem, ControlLaw law)
 {
     private readonly double[] _zero = new double[problem.States];
 

@@ -1,26 +1,41 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
-using SafeFbsde.Network;
+using SafeFbsde.Numerics;
 
-namespace SafeFbsde.Fused;
+namespace SafeFbsde.Network;
 
 /// <summary>
 /// Moves values between the generated code's layout, a lane a trajectory, and the network's, a row a trajectory.
 /// It works in squares of as many entries as there are lanes, so a buffer's length must be a multiple of that.
+/// A buffer of doubles is one trajectory.
 /// </summary>
 internal static unsafe class LaneTranspose
 {
     /// <summary>A buffer for at least <paramref name="count"/> entries.</summary>
-    public static Vector<float>[] Buffer(int count) => new Vector<float>[(count + Lanes.Count - 1) / Lanes.Count * Lanes.Count];
+    public static T[] Buffer<T>(int count) => new T[typeof(T) == typeof(double) ? count : (count + Lanes.Count - 1) / Lanes.Count * Lanes.Count];
+
+    /// <summary>A buffer for a network's inputs, and after them the constant that carries its bias.</summary>
+    public static T[] Inputs<T>(int count)
+        where T : unmanaged
+    {
+        T[] inputs = Buffer<T>(count + 1);
+        inputs[count] = Arithmetic.Of<T>(1.0);
+        return inputs;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void ToRows(Vector<float>[] lanes, Matrix rows)
+    public static void ToRows<T>(T[] lanes, Matrix rows)
+        where T : unmanaged
     {
-        fixed (Vector<float>* first = lanes)
+        fixed (T* first = lanes)
         {
-            for (int i = 0; i < lanes.Length; i += Lanes.Count)
+            for (int i = 0; i < lanes.Length && typeof(T) == typeof(double); i++)
+            {
+                rows[0, i] = (float)((double*)first)[i];
+            }
+
+            for (int i = 0; i < lanes.Length && typeof(T) != typeof(double); i += Lanes.Count)
             {
                 Square(new Matrix((float*)(first + i), Lanes.Count), rows.From(0, i));
             }
@@ -28,11 +43,17 @@ internal static unsafe class LaneTranspose
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void ToLanes(Matrix rows, Vector<float>[] lanes)
+    public static void ToLanes<T>(Matrix rows, T[] lanes)
+        where T : unmanaged
     {
-        fixed (Vector<float>* first = lanes)
+        fixed (T* first = lanes)
         {
-            for (int i = 0; i < lanes.Length; i += Lanes.Count)
+            for (int i = 0; i < lanes.Length && typeof(T) == typeof(double); i++)
+            {
+                ((double*)first)[i] = rows[0, i];
+            }
+
+            for (int i = 0; i < lanes.Length && typeof(T) != typeof(double); i += Lanes.Count)
             {
                 Square(rows.From(0, i), new Matrix((float*)(first + i), Lanes.Count));
             }

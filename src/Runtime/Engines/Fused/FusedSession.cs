@@ -15,7 +15,7 @@ internal sealed class FusedSession : EngineSession
     private readonly WorkerPool _pool;
     private readonly Tally _discarded;
     private Pass? _pass;
-    private Frame? _frame;
+    private StateFrame? _frame;
     private bool _withGradient;
     private int _tracedTile;
 
@@ -36,7 +36,7 @@ internal sealed class FusedSession : EngineSession
     public override void Run(Pass pass, Tally tally, Span<double> gradient)
     {
         (_pass, _withGradient, _tracedTile) = (pass, !gradient.IsEmpty, -1);
-        _frame = _frame?.Law == pass.Law ? _frame : new Frame(_problem, pass.Law);
+        _frame = _frame?.Law == pass.Law ? _frame : new StateFrame(_problem, pass.Law);
         _weights.Load(pass.Weights);
         _buckets.Prepare(((pass.Trajectories - 1) / Lanes.Count) + 1, _withGradient);
 
@@ -97,7 +97,7 @@ internal sealed class FusedSession : EngineSession
                 sweeps.Backward!.Run(Pass, _buckets.Gradient(bucket));
             }
 
-            sweeps.Audit.Report(Pass.Loss);
+            sweeps.Forward.Report(Pass.Loss);
         }
     }
 
@@ -115,13 +115,12 @@ internal sealed class FusedSession : EngineSession
 
         public Tile Tile { get; } = new(problem);
 
-        public Sweeps In(Frame frame)
+        public Sweeps In(StateFrame frame)
         {
             if (_sweeps?.Frame != frame)
             {
-                var audit = new TileAudit(problem, frame, Tile);
                 _sweeps = new Sweeps(
-                    frame, audit, new ForwardSweep(problem, frame, Tile, audit, options.Network, _network),
+                    frame, new ForwardSweep(problem, frame, Tile, options.Network, _network),
                     options.Trains ? new BackwardSweep(problem, frame, Tile, options.Network, _network.CreateBackward()) : null);
             }
 
@@ -130,5 +129,5 @@ internal sealed class FusedSession : EngineSession
     }
 
     /// <summary>One thread's code for one law.</summary>
-    private sealed record Sweeps(Frame Frame, TileAudit Audit, ForwardSweep Forward, BackwardSweep? Backward);
+    private sealed record Sweeps(StateFrame Frame, ForwardSweep Forward, BackwardSweep? Backward);
 }

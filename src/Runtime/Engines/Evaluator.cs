@@ -1,6 +1,6 @@
-using SafeFbsde.Engines;
+using SafeFbsde.Audits;
 
-namespace SafeFbsde.Audits;
+namespace SafeFbsde.Engines;
 
 /// <summary>Audits fixed weights on fresh noise, a chunk at a time so that memory is constant and progress can be shown.</summary>
 internal static class Evaluator

@@ -1,0 +1,166 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using SafeFbsde.Audits;
+using SafeFbsde.Control;
+using SafeFbsde.Engines;
+using SafeFbsde.Network;
+using SafeFbsde.Plants;
+using SafeFbsde.Qp;
+
+namespace SafeFbsde.Fused;
+
+/// <summary>
+/// The paper's Algorithm 1 on one tile: the same noise drives the state forward and the value, by
+/// V += -(running cost) dt + Vx' Sigma dw.
+/// </summary>
+internal sealed class ForwardSweep
+{
+    private readonly Problem _problem;
+    private readonly StateFrame _frame;
+    private readonly Tile _tile;
+    private readonly LaneAudit _audit;
+    private readonly LaneFilter _filter;
+    private readonly ControlStep<Vector<float>> _control;
+    private readonly PlantStep<Vector<float>> _plant;
+    private readonly Vector<float>[] _slack, _cost = new Vector<float>[1];
+    private readonly double[] _start, _final, _vx, _gradient;
+
+    public ForwardSweep(Problem problem, StateFrame frame, Tile tile, NetworkDescription description, INetworkForward network)
+    {
+        (_problem, _frame, _tile, _audit, _plant) = (problem, frame, tile, new LaneAudit(problem), frame.CreatePlant());
+        Terms<Vector<float>> model = frame.CreateModel();
+        _filter = new LaneFilter(problem, model, tile, _audit);
+        _control = new(frame.CreateNominal(model), description, network, _filter);
+        _slack = new Vector<float>[problem.Info.Limits.Count];
+        (_start, _final) = (new double[problem.States], new double[problem.States]);
+        (_vx, _gradient) = (new double[problem.States], new double[problem.States]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(Pass pass, int first, int count, Tally tally, CancellationToken cancellation)
+    {
+        Start(pass, first, count, tally);
+        Vector<float> runningCost = default, martingale = default;
+        for (int step = 0; step < _problem.Steps; step++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Span<Vector<float>> x = _tile.State(step), vx = _tile.ValueGradient(step);
+            Span<Vector<float>> u = _tile.Control(step), shock = _tile.Shock(step), next = _tile.State(step + 1);
+            _audit.Step = step;
+            _control.Run(step, step, _plant.Time(step), x, vx, u);
+            SeeState(step);
+            SeeControl(step, u);
+            _plant.Advance(step, x, u, _tile.Increment(step), next, shock, _cost);
+            runningCost += _cost[0];
+            for (int i = 0; i < vx.Length; i++)
+            {
+                martingale += vx[i] * shock[i];
+            }
+
+            RetireNonFinite(x, next);
+            for (int part = 1; part < _problem.Scheme.Parts; part++)
+            {
+                _audit.SeeLimits(_plant.SlackWithin(step, part), _tile.Alive);
+            }
+        }
+
+        End(_problem.Steps);
+        _tile.Cost = runningCost + _tile.TerminalCost[0];
+        _tile.Residual = InitialValue(pass) - _tile.Cost + martingale;
+        _tile.Alive &= _tile.Residual.IsFinite();
+        _tile.BrokeLimit = _audit.BrokeLimit();
+    }
+
+    /// <summary>Adds the trajectories to the tally. Call after any backward sweep.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Report(LossWeights loss)
+    {
+        for (int lane = 0; lane < _audit.Count; lane++)
+        {
+            _tile.ValueGradient(_problem.Steps).CopyLaneTo(lane, _vx);
+            _tile.TerminalGradient.AsSpan().CopyLaneTo(lane, _gradient);
+            _audit.Report(lane, new Outcome
+            {
+                IsFinite = _tile.Alive[lane] != 0,
+                Start = _tile.ReadState(0, lane, _frame, _start),
+                FinalState = _tile.ReadState(_problem.Steps, lane, _frame, _final),
+                Cost = _tile.Cost[lane],
+                Residual = _tile.Residual[lane],
+                Loss = loss.Of(_tile.Cost[lane], _tile.Residual[lane], _tile.TerminalCost[0][lane], _gradient, _vx),
+                LargestAdjoint = _tile.LargestAdjoint[lane],
+            });
+        }
+    }
+
+    private void Start(Pass pass, int first, int count, Tally tally)
+    {
+        (_tile.Alive, _tile.LastStep, _tile.LargestAdjoint) = (Lanes.First(count), default, default);
+        _problem.Start.Sample(pass.Noise, first, _tile.State(0), _frame.Origin(0));
+        pass.Noise.Increments(first, (float)Math.Sqrt(_problem.Scheme.PartSize), _tile.Increments);
+        _control.Start();
+        _filter.Qp.Reset();
+        _audit.Start(first, count, tally);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void End(int step)
+    {
+        Vector<float> t = _plant.Time(step);
+        _control.Propose(step, step, t, _tile.State(step), _tile.ValueGradient(step));
+        _filter.FindRows(t, _tile.State(step));
+        SeeState(step);
+        _plant.Terms.Terminal(t, _tile.State(step), _tile.TerminalCost, _tile.TerminalGradient);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void SeeState(int step)
+    {
+        _plant.Terms.Limits(_plant.Time(step), _tile.State(step), _slack);
+        _audit.SeeState(_slack, _filter.Barriers, _tile.Alive);
+    }
+
+    /// <summary>Keeps what the backward sweep needs of the filter, and applies the plant's own control limits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void SeeControl(int step, Span<Vector<float>> u)
+    {
+        LaneQp qp = _filter.Qp;
+        _tile.Alive = Vector.AndNot(_tile.Alive, qp.BadInput);
+        _tile.Qp.Record(step, qp, _tile.Alive);
+        if (!_tile.Qp.Rows(step).IsEmpty)
+        {
+            qp.Q.AsSpan().CopyLanesTo(_tile.LinearTerm(step));
+        }
+
+        _problem.PlantLimits?.HoldLimits(u);
+        _audit.SeeControl(u, qp.Constrained, qp.Infeasible, _tile.Alive);
+    }
+
+    /// <summary>A lane that overflows keeps its last finite state, so that no NaN reaches the network's tape.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void RetireNonFinite(ReadOnlySpan<Vector<float>> x, Span<Vector<float>> next)
+    {
+        Vector<int> alive = _tile.Alive;
+        foreach (Vector<float> value in next)
+        {
+            alive &= value.IsBelow(Pass.Overflow);
+        }
+
+        (_tile.Alive, _tile.LastStep) = (alive, _tile.LastStep - alive);
+        for (int i = 0; i < next.Length && (~alive).Any(); i++)
+        {
+            next[i] = Vector.ConditionalSelect(alive, next[i], x[i]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Vector<float> InitialValue(Pass pass)
+    {
+        Vector<float> value = default;
+        for (int lane = 0; lane < Lanes.Count; lane++)
+        {
+            value.Lane(lane) = (float)_problem.Value.At(pass.ValueCoefficients, _tile.ReadState(0, lane, _frame, _start));
+        }
+
+        return value;
+    }
+}
