@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Text.Json.Nodes;
+using SafeFbsde.Cli.Training;
 using SafeFbsde.TestSupport;
 
 namespace SafeFbsde.Cli.Tests;
