@@ -7,13 +7,13 @@ namespace SafeFbsde.Torch;
 /// <summary>A problem on a device: its tensor code, its QP layer, and its noise as tensors.</summary>
 internal sealed class TensorProblem : IDisposable
 {
-    public TensorProblem(Problem problem, Device device, ScalarType type)
+    public TensorProblem(Problem problem, Device device, ScalarType type, QpMethod method = QpMethod.Automatic)
     {
         (Problem, Device, Type) = (problem, device, type);
         Model = ((ITensorSystem)problem.Model).CreateTensorTerms(device, type);
         Plant = ((ITensorSystem)problem.Plant).CreateTensorTerms(device, type);
         using var r = Host.Write(problem.Qp.R, [problem.Controls, problem.Controls], device, ScalarType.Float64);
-        Qp = new QpLayer(r, problem.Qp.Lower, problem.Qp.Upper);
+        Qp = new QpLayer(r, problem.Qp.Lower, problem.Qp.Upper) { Method = method };
     }
 
     public Problem Problem { get; }

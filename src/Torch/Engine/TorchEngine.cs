@@ -18,6 +18,9 @@ public sealed class TorchEngine : Engine
     /// <summary>float32, the default, or float64. The QP is always solved in float64.</summary>
     public ScalarType Precision { get; init; } = ScalarType.Float32;
 
+    /// <summary>How the QP layer solves. <see cref="QpMethod.InteriorPoint"/> is the paper's Algorithm 2 alone.</summary>
+    public QpMethod QpMethod { get; init; }
+
     /// <summary>
     /// Makes a network of your own, which predicts Vx with no plan. It must return a new one at each call. Torch's random numbers
     /// follow the run's seed while it does, and the engine disposes of what it returns.

@@ -50,7 +50,4 @@ internal sealed class ControlCost
     public Tensor Inverse { get; }
 
     public Tensor NegatedInverse { get; }
-
-    /// <summary>sqrt(u'Ru) for controls [batch, 1, n], as [batch, 1, 1].</summary>
-    public Tensor Length(Tensor u) => u.matmul(Matrix).mul(u).sum(2, keepdim: true).abs().sqrt();
 }

@@ -3,95 +3,113 @@ using static TorchSharp.torch;
 namespace SafeFbsde.Torch;
 
 /// <summary>
-/// The paper's Algorithm 2: Mehrotra's predictor-corrector method on A w + s = b - A u0, s &gt;= 0, for the move w from the
-/// unconstrained optimum u0. It runs until it has told active rows from inactive ones; <see cref="Polish"/> does the rest.
+/// The paper's Algorithm 2: Mehrotra's predictor-corrector method. It solves min z'z/2 subject to A z + s = b, s &gt;= 0, where z is
+/// the move from the unconstrained optimum, in coordinates that make R the identity and the worst violation 1.
 /// </summary>
-internal static class InteriorPoint
+internal sealed class InteriorPoint(Tensor a, Tensor b)
 {
-    private const int MaxIterations = 12;
+    private const int MaxIterations = 50;
 
-    /// <summary>The share of the way to the boundary of s, lambda &gt;= 0 that a step may go.</summary>
-    private const double StepShare = 0.99;
+    /// <summary>Mehrotra's steps can cycle, rarely. A plain step toward the central path, this often, breaks the cycle.</summary>
+    private const int RecentringPeriod = 12;
 
-    /// <summary>Rows farther than this many times the worst violation are drawn in, to keep the start well centred.</summary>
-    private const double Farthest = 1e4;
+    /// <summary>The paper's epsilon: the largest residual of the KKT conditions, as a share of the size of their terms.</summary>
+    private const double Tolerance = 1e-14;
 
-    /// <summary>Positive multipliers for the rows that look active, and zero for the others.</summary>
-    public static Tensor GuessMultipliers(QpBatch qp)
+    /// <summary>A proximal term on the multipliers. It bounds the Newton matrix, and does not move the solution.</summary>
+    private const double Regularisation = 1e-11;
+
+    /// <summary>A sample is given up once its multipliers prove that no feasible point lies within this distance.</summary>
+    private const double InfeasibleDistance = 1e5;
+
+    private readonly Tensor identity = eye(a.shape[2], dtype: ScalarType.Float64, device: a.device);
+
+    /// <summary>Takes samples whose unconstrained optimum violates a row.</summary>
+    /// <returns>The point, and the samples that did not converge or are degenerate, [batch, 1].</returns>
+    public static (KktPoint Point, Tensor Unsolved) Solve(QpBatch qp)
     {
         var excess = qp.Excess(qp.Free);
         var unit = excess.amax([2], keepdim: true);
-        var room = excess.div(unit).neg().AtMost(Farthest).Filled(qp.Weight.EqualTo(0), Farthest);
-        var slack = room.AtLeast(1);
-        var point = new Iterate(zeros_like(qp.Free), slack, slack.reciprocal());
-        var guess = zeros_like(slack);
-        var active = excess.Above(0);
-        var settled = zeros_like(unit, ScalarType.Bool);
-
-        for (var iteration = 0; iteration < MaxIterations && !settled.all().item<bool>(); iteration++)
-        {
-            point = Step(qp, room, point);
-            var looksActive = point.Lambda.gt(point.Slack);
-
-            // A sample's guess is frozen once it repeats, so it does not depend on how long the others take.
-            guess = where(settled, guess, point.Lambda.mul(looksActive));
-            var repeated = looksActive.eq(active).all(2, keepdim: true).logical_and(looksActive.any(2, keepdim: true));
-            settled = settled.logical_or(repeated);
-            active = looksActive;
-        }
-
-        return Strongest(guess.mul(unit).nan_to_num(0, 0, 0), qp.Cost.Controls + 1);
+        var basis = linalg.cholesky_ex(qp.Cost.Inverse).L;
+        var (end, converged) = new InteriorPoint(qp.A.matmul(basis), excess.div(unit).neg().AtMost(QpBatch.Far)).Run();
+        var control = qp.Free.PlusProduct(unit, end.Move.matmul(basis.t()));
+        var (point, regular) = KktSystem.Differentiate(qp, control, end.Lambda.mul(unit).Filled(end.Lambda.le(end.Slack), 0));
+        return (point, converged.squeeze(2).logical_and(regular).logical_not());
     }
 
-    private static Iterate Step(QpBatch qp, Tensor room, Iterate at)
+    private static Tensor Norm(Tensor vectors) => vectors.abs().sum(2, keepdim: true);
+
+    /// <summary>The longest step up to 1 that goes at most this share of the way to the boundary of s, lambda &gt;= 0.</summary>
+    private static Tensor StepSize(Iterate at, Iterate direction, Tensor share) => direction.Slack.div(at.Slack)
+        .minimum(direction.Lambda.div(at.Lambda)).amin([2], keepdim: true).div(share).neg().AtLeast(1).reciprocal();
+
+    private (Iterate End, Tensor Converged) Run()
     {
-        using var scope = NewDisposeScope();
-        var (move, slack, lambda) = at;
-        var columns = qp.A.mT;
-        var ratio = lambda.div(slack);
-
-        // Solved twice rather than inverted: TorchSharp 0.107's inv_ex returns a Cholesky factor.
-        var normal = columns.mul(ratio).bmm(qp.A).Plus(qp.Cost.Matrix);
-        var gradient = move.matmul(qp.Cost.Matrix);
-        var residual = room.sub(slack).sub(move.bmm(columns));
-        var pull = ratio.mul(residual);
-
-        // Newton's direction toward lambda s = target, with s and lambda eliminated. The argument is target/s.
-        Iterate Direction(Tensor centring)
+        var slack = b.AtLeast(1);
+        var at = new Iterate(zeros_like(a.narrow(1, 0, 1)), slack, slack.reciprocal());
+        var passed = zeros_like(b.narrow(2, 0, 1), ScalarType.Bool);
+        var converged = passed.clone();
+        for (var iteration = 0; ; iteration++)
         {
-            var dMove = linalg.solve_ex(normal, pull.sub(centring).bmm(qp.A).sub(gradient).mT).result.mT;
-            var dSlack = residual.sub(dMove.bmm(columns));
-            return new(dMove, dSlack, centring.sub(lambda).MinusProduct(ratio, dSlack));
+            using var scope = NewDisposeScope();
+            var force = at.Lambda.bmm(a);
+            var (stationarity, room) = (at.Move.Plus(force), b.sub(at.Move.bmm(a.mT)));
+
+            // min(lambda, b - A z) is zero just when a row is met, lambda is not negative, and the two are complementary.
+            var passes = at.Lambda.minimum(room).abs().le(Norm(at.Move).Times(Tolerance)).all(2, keepdim: true)
+                .logical_and(stationarity.abs().le(Norm(at.Lambda).Times(Tolerance)).all(2, keepdim: true));
+
+            // One step beyond the tolerance keeps the control accurate where rows meet at a small angle.
+            converged.logical_or_(passes.logical_and(passed));
+            passed.copy_(passes);
+
+            // By Farkas's lemma, every feasible z has |z| |A'lambda| >= -b'lambda. A sample that has overflowed fails this test too.
+            var mayBeFeasible = at.Lambda.bmm(b.mT).Plus(Norm(force), InfeasibleDistance).NotBelow(0);
+            var running = mayBeFeasible.logical_and(converged.logical_not());
+            if (iteration == MaxIterations || !running.any().item<bool>())
+            {
+                return (at, converged);
+            }
+
+            // A sample that has stopped is frozen, so its answer does not depend on how long the others take.
+            var next = Step(at, stationarity, room.sub(at.Slack), recentre: (iteration + 1) % RecentringPeriod == 0);
+            at.Move.copy_(where(running, next.Move, at.Move));
+            at.Slack.copy_(where(running, next.Slack, at.Slack));
+            at.Lambda.copy_(where(running, next.Lambda, at.Lambda));
         }
-
-        Tensor StepSize(Iterate direction) => direction.Slack.div(slack).minimum(direction.Lambda.div(lambda))
-            .amin([2], keepdim: true).Times(-1 / StepShare).AtLeast(1).reciprocal();
-
-        var affine = Direction(zeros_like(slack));
-        var reach = StepSize(affine);
-        var gap = slack.mul(lambda).mean([2], keepdim: true);
-        var affineGap = slack.PlusProduct(reach, affine.Slack).mul(lambda.PlusProduct(reach, affine.Lambda))
-            .mean([2], keepdim: true);
-        var target = affineGap.div(gap).Power(3).mul(gap).MinusProduct(affine.Slack, affine.Lambda);
-        var corrected = Direction(target.div(slack));
-        var size = StepSize(corrected);
-        return new(
-            move.PlusProduct(size, corrected.Move).MoveToOuterDisposeScope(),
-            slack.PlusProduct(size, corrected.Slack).MoveToOuterDisposeScope(),
-            lambda.PlusProduct(size, corrected.Lambda).MoveToOuterDisposeScope());
     }
 
-    /// <summary>An optimum needs at most n rows and a conflict n + 1; the polish would drop any more one at a time.</summary>
-    private static Tensor Strongest(Tensor multipliers, long count)
+    private Iterate Step(Iterate at, Tensor stationarity, Tensor infeasibility, bool recentre)
     {
-        if (multipliers.shape[2] <= count)
+        var ratio = at.Slack.div(at.Lambda);
+        var weight = ratio.Plus(Regularisation).reciprocal();
+        var normal = a.mT.mul(weight).bmm(a).Plus(identity);
+
+        // Newton's direction, with s and lambda eliminated. The argument is the change wanted in lambda s, over lambda.
+        Iterate Direction(Tensor change)
         {
-            return multipliers;
+            var shift = change.sub(infeasibility);
+            var move = linalg.solve_ex(normal, weight.mul(shift).bmm(a).Plus(stationarity).neg().mT).result.mT;
+            var lambda = move.bmm(a.mT).Plus(shift).mul(weight);
+            return new(move, change.MinusProduct(ratio, lambda), lambda);
         }
 
-        var (values, rows) = multipliers.topk((int)count, dim: 2);
-        return zeros_like(multipliers).scatter_(2, rows, values);
+        // Steps go nearer to the boundary as the gap closes, which makes the last iterations superlinear.
+        var gap = at.Gap();
+        var share = gap.AtMost(1e-2).AtLeast(1e-6).SubtractedFrom(1);
+        var affine = Direction(at.Slack.neg());
+        var reach = StepSize(at, affine, share);
+        var centring = at.Plus(reach, affine).Gap().div(gap).Power(3);
+        var target = recentre ? gap.Times(0.5) : centring.mul(gap).MinusProduct(affine.Slack, affine.Lambda);
+        var corrected = Direction(target.div(at.Lambda).sub(at.Slack));
+        return at.Plus(StepSize(at, corrected, share), corrected);
     }
 
-    private sealed record Iterate(Tensor Move, Tensor Slack, Tensor Lambda);
+    private sealed record Iterate(Tensor Move, Tensor Slack, Tensor Lambda)
+    {
+        public Tensor Gap() => Slack.mul(Lambda).mean([2], keepdim: true);
+
+        public Iterate Plus(Tensor size, Iterate step) =>
+            new(Move.PlusProduct(size, step.Move), Slack.PlusProduct(size, step.Slack), Lambda.PlusProduct(size, step.Lambda));
+    }
 }

@@ -7,16 +7,13 @@ namespace SafeFbsde.Torch;
 /// of R however the user scaled it. Vectors are [batch, 1, length] here and in every solver, ready for batched products.
 /// </summary>
 /// <param name="Cost">R.</param>
-/// <param name="Q">q.</param>
 /// <param name="Free">The unconstrained optimum.</param>
 /// <param name="A">[batch, rows, n]: the user's rows, then the bounds. A zero row stays zero.</param>
-/// <param name="B">The limits; 0 for a zero row.</param>
-/// <param name="Weight">Each row's squared length before scaling.</param>
-/// <param name="UserRows">How many rows come before the bounds.</param>
-internal sealed record QpBatch(ControlCost Cost, Tensor Q, Tensor Free, Tensor A, Tensor B, Tensor Weight, long UserRows)
+/// <param name="B">The limits; <see cref="Far"/> for a zero row.</param>
+internal sealed record QpBatch(ControlCost Cost, Tensor Free, Tensor A, Tensor B)
 {
-    /// <summary>An excess under this share of the problem's size is rounding.</summary>
-    public const double Rounding = 1e-13;
+    /// <summary>A limit that is never reached, but is finite.</summary>
+    public const double Far = 1e100;
 
     public long Count => A.shape[0];
 
@@ -25,12 +22,6 @@ internal sealed record QpBatch(ControlCost Cost, Tensor Q, Tensor Free, Tensor A
     /// <summary>A u - b, positive where a row is violated.</summary>
     public Tensor Excess(Tensor u) => u.bmm(A.mT).sub(B);
 
-    public QpBatch Select(Tensor samples) => this with
-    {
-        Q = Q.index_select(0, samples),
-        Free = Free.index_select(0, samples),
-        A = A.index_select(0, samples),
-        B = B.index_select(0, samples),
-        Weight = Weight.index_select(0, samples),
-    };
+    public QpBatch Select(Tensor samples) =>
+        new(Cost, Free.index_select(0, samples), A.index_select(0, samples), B.index_select(0, samples));
 }

@@ -14,7 +14,7 @@ namespace SafeFbsde.Torch;
 public sealed class QpLayer : IDisposable
 {
     private readonly ControlCost cost;
-    private readonly QpSolver solver;
+    private readonly BatchSolver solver;
     private readonly Tensor? trainedCost;
     private readonly Tensor[] owned;
     private bool disposed;
@@ -40,6 +40,12 @@ public sealed class QpLayer : IDisposable
         owned = [.. kept.OfType<Tensor>().Select(tensor => tensor.DetachFromDisposeScope())];
     }
 
+    /// <summary>How samples are solved. Under either method, infeasible and degenerate ones are solved on the host.</summary>
+    public QpMethod Method { get; init; }
+
+    /// <summary>How many samples have been solved on the host.</summary>
+    internal long HostSamples => solver.HostSamples;
+
     /// <summary>Solves one QP a sample. Gradients flow from the control to q, C, d and R.</summary>
     /// <param name="q">[batch, controls], float32 or float64.</param>
     /// <param name="c">C, [batch, rows, controls]. There may be no rows.</param>
@@ -58,7 +64,7 @@ public sealed class QpLayer : IDisposable
         using var scope = NewDisposeScope();
         var type = q.dtype;
         (q, c, d) = (Widen(q).unsqueeze(1), Widen(c), Widen(d).unsqueeze(1));
-        var answer = solver.Solve(q, c, d, type);
+        var answer = solver.Solve(q, c, d, type, Method);
         var tracked = is_grad_enabled() && (q.requires_grad || c.requires_grad || d.requires_grad || trainedCost is not null);
         var control = (tracked ? Attach(answer, q, c, d, tracksIdleRows) : answer.Control).squeeze(1).to_type(type);
         scope.MoveToOuter(control, answer.Status, answer.Violated);
@@ -76,7 +82,7 @@ public sealed class QpLayer : IDisposable
     /// Subtracts a Newton step on the KKT conditions, less its own value. That leaves the control as it is and gives it
     /// the derivative of the implicit function theorem, with no custom backward function.
     /// </summary>
-    private Tensor Attach(QpSolver.Answer answer, Tensor q, Tensor c, Tensor d, bool tracksIdleRows)
+    private Tensor Attach(BatchSolver.Answer answer, Tensor q, Tensor c, Tensor d, bool tracksIdleRows)
     {
         var u = answer.Control;
         if (answer.Bad is { } bad)

@@ -7,13 +7,17 @@ public class EnumerationTests
     private static readonly Gen<(int Seed, int Controls, int Rows, bool Bounded)> Shapes =
         Gen.Select(Gen.Int[0, 1_000_000], Gen.Int[1, 3], Gen.Int[1, 5], Gen.Bool);
 
-    [Fact]
-    public void GenericProblemsAgree() =>
-        ForEachShape(shape => Compare(RandomProblems.Generic(shape.Seed, shape.Controls, shape.Rows, 12, shape.Bounded)));
+    [Theory]
+    [InlineData(QpMethod.Automatic)]
+    [InlineData(QpMethod.InteriorPoint)]
+    public void GenericProblemsAgree(QpMethod method) => ForEachShape(shape =>
+        Compare(RandomProblems.Generic(shape.Seed, shape.Controls, shape.Rows, 12, shape.Bounded) with { Method = method }));
 
-    [Fact]
-    public void DegenerateProblemsAgree() =>
-        ForEachShape(shape => Compare(RandomProblems.Degenerate(shape.Seed, shape.Controls, shape.Rows, 12, shape.Bounded)));
+    [Theory]
+    [InlineData(QpMethod.Automatic)]
+    [InlineData(QpMethod.InteriorPoint)]
+    public void DegenerateProblemsAgree(QpMethod method) => ForEachShape(shape =>
+        Compare(RandomProblems.Degenerate(shape.Seed, shape.Controls, shape.Rows, 12, shape.Bounded) with { Method = method }));
 
     [Fact]
     public void ScalingRowsByABillionEitherWayChangesNoFeasibleAnswer() => ForEachShape(shape =>

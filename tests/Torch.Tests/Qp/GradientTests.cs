@@ -12,9 +12,11 @@ public class GradientTests
     [InlineData(2, 3, false)]
     [InlineData(2, 3, true)]
     [InlineData(3, 4, false)]
-    public void GradientsMatchFiniteDifferencesOfTheExactSolution(int n, int rows, bool bounded)
+    [InlineData(2, 3, true, QpMethod.InteriorPoint)]
+    [InlineData(3, 4, false, QpMethod.InteriorPoint)]
+    public void GradientsMatchFiniteDifferencesOfTheExactSolution(int n, int rows, bool bounded, QpMethod method = QpMethod.Automatic)
     {
-        var problems = RandomProblems.Generic(11, n, rows, 40, bounded);
+        var problems = RandomProblems.Generic(11, n, rows, 40, bounded) with { Method = method };
         var weights = new[] { 1, -0.7, 0.4 }[..n];
         var answers = problems.Solve(weights);
         Assert.Contains(answers, solved => solved.Status == QpLayerStatus.Constrained);

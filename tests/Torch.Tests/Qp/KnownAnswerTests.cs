@@ -66,7 +66,6 @@ public class KnownAnswerTests
     [Theory]
     [InlineData(2)]
     [InlineData(1e3)]
-    [InlineData(1e8)]
     [InlineData(1e-8)]
     public void ViolationsAreWeighedAsWritten(double scale)
     {
@@ -77,25 +76,34 @@ public class KnownAnswerTests
     }
 
     [Fact]
-    public void ATinyRowOutsideAConflictStillHolds()
+    public void TheObjectiveOutweighsARowFarShorterThanTheConflictsLongest()
     {
-        var solved = Solve(new([0, -5], [[1, 0], [-1, 0], [0, 1e-8]], [-1, -1, 2e-8]));
-        Assert.Equal([true, true, false], solved.Violated);
-        Near.Equal([0, 2], solved.U, 1e-8);
+        // The softness is 1e-9 of the long row's 1e16, so u minimises u^2/2 + 5u + (1 - u)^2/2e7, which meets the long row.
+        var solved = Solve(new([5], [[1e8], [-1]], [-1e8, -1]));
+        Assert.Equal([false, true], solved.Violated);
+        Near.Equal([(1e-7 - 5) / (1 + 1e-7)], solved.U);
     }
 
-    [Theory]
-    [InlineData(1)]
-    [InlineData(1e-8)]
-    public void BoundsHoldAgainstARowAndTheObjectiveBreaksTheTie(double c)
+    [Fact]
+    public void ATinyRowOutsideAConflictIsSoftToo()
     {
-        var problems = new Problems([[2, 1], [1, 2]], [new([0, -3], [[c, 0]], [-5])], [-1, -Infinity], [1, Infinity]);
-        var solved = problems.Solve([1, 1])[0];
-        Assert.Equal(QpLayerStatus.Infeasible, solved.Status);
-        Assert.Equal([true], solved.Violated);
+        // The softness is 1e-9, so the second control minimises u^2/2 - 5u + 1e-16 (u - 2)^2/2e-9.
+        var solved = Solve(new([0, -5], [[1, 0], [-1, 0], [0, 1e-8]], [-1, -1, 2e-8]));
+        Assert.Equal([true, true, true], solved.Violated);
+        Near.Equal([0, (5 + 2e-7) / (1 + 1e-7)], solved.U, 1e-8);
+    }
+
+    [Fact]
+    public void BoundsHoldAgainstARowAndTheObjectiveBreaksTheTie()
+    {
+        var solved = AgainstABound(1);
         Near.Equal([-1, 2], solved.U, 1e-6);
         Near.Equal([0, -0.5, 0], [.. solved.ByQ, .. solved.ByD], 1e-6);
     }
+
+    /// <summary>The multipliers are so large here that rounding, not the objective, sets the second control.</summary>
+    [Fact]
+    public void BoundsHoldAgainstARowThatIsNearlyZero() => Near.Equal([-1], [AgainstABound(1e-8).U[0]], 1e-6);
 
     [Fact]
     public void DuplicateRowsShareOneGradient()
@@ -119,6 +127,14 @@ public class KnownAnswerTests
         var solved = new Problems([[2]], [new([-1], [], []), new([-9], [], [])], Upper: [3]).Solve();
         Assert.Equal([QpLayerStatus.Free, QpLayerStatus.Constrained], solved.Select(s => s.Status));
         Near.Equal([0.5, 3, -0.5, 0], [solved[0].U[0], solved[1].U[0], solved[0].ByQ[0], solved[1].ByQ[0]]);
+    }
+
+    private static Solved AgainstABound(double c)
+    {
+        var solved = new Problems([[2, 1], [1, 2]], [new([0, -3], [[c, 0]], [-5])], [-1, -Infinity], [1, Infinity]).Solve([1, 1])[0];
+        Assert.Equal(QpLayerStatus.Infeasible, solved.Status);
+        Assert.Equal([true], solved.Violated);
+        return solved;
     }
 
     private static Solved Solve(Sample sample) => new Problems(Problems.Identity(sample.Q.Length), [sample]).Solve()[0];

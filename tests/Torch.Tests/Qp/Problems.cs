@@ -17,6 +17,8 @@ internal sealed record Solved(double[] U, QpLayerStatus Status, bool[] Violated,
 /// <summary>A batch of QPs in plain arrays.</summary>
 internal sealed record Problems(double[][] R, Sample[] Samples, double[] Lower = null, double[] Upper = null)
 {
+    public QpMethod Method { get; init; }
+
     public static double[][] Identity(int n) =>
         [.. Enumerable.Range(0, n).Select(i => Enumerable.Range(0, n).Select(j => i == j ? 1.0 : 0).ToArray())];
 
@@ -38,12 +40,16 @@ internal sealed record Problems(double[][] R, Sample[] Samples, double[] Lower =
     }
 
     /// <summary>Solves, and differentiates weights'u; by default the first control.</summary>
-    public Solved[] Solve(double[] weights = null, ScalarType type = ScalarType.Float64)
+    public Solved[] Solve(double[] weights = null, ScalarType type = ScalarType.Float64) => Solve(out _, weights, type);
+
+    /// <summary>Also counts the samples that went to the host solver.</summary>
+    public Solved[] Solve(out long onHost, double[] weights = null, ScalarType type = ScalarType.Float64)
     {
         using var scope = NewDisposeScope();
-        using var layer = new QpLayer(Matrix(R), Lower, Upper);
+        using var layer = new QpLayer(Matrix(R), Lower, Upper) { Method = Method };
         var (q, c, d) = Tensors(type);
         var result = layer.Solve(q, c, d);
+        onHost = layer.HostSamples;
         Assert.Equal(type, result.Control.dtype);
         result.Control.mul(tensor(weights ?? Identity(R.Length)[0])).sum().backward();
         return [.. result.ReadStatus().Select((status, i) => new Solved(

@@ -3,13 +3,18 @@ using static TorchSharp.torch;
 namespace SafeFbsde.Torch;
 
 /// <summary>Solves a batch without gradients, each sample by the cheapest method that verifies.</summary>
-internal sealed class QpSolver(ControlCost cost, ControlBounds? bounds)
+internal sealed class BatchSolver(ControlCost cost, ControlBounds? bounds)
 {
     /// <summary>A row of smaller squared length has underflowed, and counts as zero.</summary>
     private const double Underflow = 1e-300;
 
+    private long hostSamples;
+
+    /// <summary>How many samples have gone to <see cref="HostSolver"/>.</summary>
+    public long HostSamples => Interlocked.Read(ref hostSamples);
+
     /// <summary>Takes q [batch, 1, n], C [batch, rows, n] and d [batch, 1, rows] in float64, and u's final type.</summary>
-    public Answer Solve(Tensor q, Tensor c, Tensor d, ScalarType type)
+    public Answer Solve(Tensor q, Tensor c, Tensor d, ScalarType type, QpMethod method)
     {
         using var noGradients = no_grad();
         var (count, rows) = (c.shape[0], c.shape[1]);
@@ -35,42 +40,43 @@ internal sealed class QpSolver(ControlCost cost, ControlBounds? bounds)
         var bad = NotFinite(cat([free, excess, weight], 2));
         if (bad is not null)
         {
-            (q, free, allC, allD, weight) =
-                (q.Filled(bad, 0), free.Filled(bad, 0), allC.Filled(bad, 0), allD.Filled(bad, 0), weight.Filled(bad, 0));
+            (free, allC, allD, weight) = (free.Filled(bad, 0), allC.Filled(bad, 0), allD.Filled(bad, 0), weight.Filled(bad, 0));
         }
 
         var zero = weight.Below(Underflow);
         var scale = weight.rsqrt().Filled(zero, 0);
-        var qp = new QpBatch(cost, q, free, allC.mul(scale.mT), allD.mul(scale), weight.Filled(zero, 0), rows);
-        return Constrain(qp, scale, zero.logical_and(allD.Below(0)), bad, status, type);
-    }
-
-    private Answer Constrain(QpBatch qp, Tensor scale, Tensor violated, Tensor? bad, Tensor status, ScalarType type)
-    {
-        var (point, moved, unsolved) = Projection.Solve(qp);
-        var infeasible = violated.any(2, keepdim: true);
-        var samples = unsolved.view(-1).nonzero().squeeze(1);
-        if (samples.numel() > 0 && cost.Controls > 1)
-        {
-            (var exchanged, unsolved) = Exchange.Solve(qp.Select(samples));
-            point.Overwrite(samples, exchanged);
-            samples = samples.masked_select(unsolved.view(-1));
-        }
-
-        if (samples.numel() > 0)
-        {
-            var hard = qp.Select(samples);
-            var polished = Polish.Solve(hard, InteriorPoint.GuessMultipliers(hard));
-            point.Overwrite(samples, polished.Point);
-            violated.logical_or_(zeros_like(violated).index_copy_(0, samples, polished.Violated));
-            infeasible.logical_or_(zeros_like(infeasible).index_copy_(0, samples, polished.Infeasible));
-        }
+        var qp = new QpBatch(cost, free, allC.mul(scale.mT), allD.mul(scale).Filled(zero, QpBatch.Far));
+        var (point, constrained, unsolved) = method == QpMethod.Automatic ? Exchange.Solve(qp) : Unconstrained(qp);
+        unsolved = point.Retry(qp, unsolved, InteriorPoint.Solve);
 
         // Back to the user's own rows.
-        Tensor Own(Tensor all, int dimension) => qp.Rows == qp.UserRows ? all : all.narrow(dimension, 0, qp.UserRows);
+        Tensor Own(Tensor all, int dimension) => qp.Rows == rows ? all : all.narrow(dimension, 0, rows);
         point = point with { Multipliers = Own(point.Multipliers.mul(scale), 2), ByLimit = Own(point.ByLimit.mul(scale.mT), 1) };
-        status = status.Plus(moved.view(-1)).Filled(infeasible.view(-1), (byte)QpLayerStatus.Infeasible);
+        var violated = Own(zero.logical_and(allD.Below(0)), 2);
+        if (unsolved.numel() > 0)
+        {
+            Interlocked.Add(ref hostSamples, unsolved.numel());
+            Tensor Rest(Tensor all) => all.index_select(0, unsolved);
+            var ignored = Rest(Own(zero, 2));
+            var (part, broken) = HostSolver.Solve(cost, bounds, Rest(q), Rest(c).Filled(ignored.mT, 0), Rest(d).Filled(ignored, 0));
+            point.Overwrite(unsolved, part);
+            violated.index_copy_(0, unsolved, broken.logical_or(Rest(violated)));
+        }
 
+        status = status.Plus(constrained.view(-1)).Filled(violated.any(2).view(-1), (byte)QpLayerStatus.Infeasible);
+        return Finish(point, status, violated, bad, type);
+    }
+
+    /// <summary>Without the fast path, every sample that violates a row is still to be solved.</summary>
+    private static (KktPoint Point, Tensor Constrained, Tensor Unsolved) Unconstrained(QpBatch qp)
+    {
+        var constrained = qp.Excess(qp.Free).Above(0).any(2).view(-1);
+        return (KktPoint.Unconstrained(qp), constrained, constrained.nonzero().squeeze(1));
+    }
+
+    /// <summary>Holds the bounds against rounding, and blanks the samples that were bad or have overflowed.</summary>
+    private Answer Finish(KktPoint point, Tensor status, Tensor violated, Tensor? bad, ScalarType type)
+    {
         if (NotFinite(cat([Narrow(point.Control, type), point.Multipliers], 2)) is { } overflowed)
         {
             bad = bad is null ? overflowed : bad.logical_or(overflowed);
@@ -85,7 +91,7 @@ internal sealed class QpSolver(ControlCost cost, ControlBounds? bounds)
             violated = violated.Filled(bad, 0);
         }
 
-        return new(control, point, status, Own(violated, 2).squeeze(1), bad);
+        return new(control, point, status, violated.squeeze(1), bad);
     }
 
     private static Tensor Narrow(Tensor value, ScalarType type) => value.dtype == type ? value : value.to_type(type);
