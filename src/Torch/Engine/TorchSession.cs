@@ -26,7 +26,7 @@ internal sealed class TorchSession : EngineSession
         createNetwork = () => engine.Network is { } own ? own(problem.Info) : BuiltInNetwork.Of(options.Network);
         network = new OwnedNetwork(createNetwork, 0, engine.Device ?? CPU, engine.Precision);
         Network = engine.BringsNetwork ? new CustomNetwork(problem.States, network.Weights.Layout) : options.Network;
-        tensors = new TensorProblem(problem, engine.Device ?? CPU, engine.Precision);
+        tensors = new TensorProblem(problem, engine.Device ?? CPU, engine.Precision, engine.QpMethod);
         (precision, threads, batchSize) = (engine.Precision, options.Threads, BatchSize(problem));
     }
 
@@ -104,7 +104,7 @@ internal sealed class TorchSession : EngineSession
         if (type != tensors.Type)
         {
             tensors.Dispose();
-            tensors = new TensorProblem(tensors.Problem, tensors.Device, type);
+            tensors = new TensorProblem(tensors.Problem, tensors.Device, type, tensors.Qp.Method);
             network.Dispose();
             (network, loadedFrozen) = (new OwnedNetwork(createNetwork, 0, tensors.Device, type), null);
         }
