@@ -13,12 +13,12 @@ internal sealed class Binder
     private Binder(IReadOnlyList<Statement> statements, Place top, Graph graph, FaultList faults)
     {
         (_statements, Top, Faults, Model) = (statements, top, faults, new Model(graph) { File = top.File.Path });
-        Evaluator = new Evaluator(Model, new SymbolTable(statements, faults));
+        Evaluator = new NodeEvaluator(Model, new SymbolTable(statements, faults));
     }
 
     public Model Model { get; }
 
-    public Evaluator Evaluator { get; }
+    public NodeEvaluator Evaluator { get; }
 
     public FaultList Faults { get; }
 

@@ -9,7 +9,7 @@ internal static class DeclarationBinder
 {
     public static void Bind(Binder binder)
     {
-        (Evaluator evaluator, Model model) = (binder.Evaluator, binder.Model);
+        (NodeEvaluator evaluator, Model model) = (binder.Evaluator, binder.Model);
         List<Member> controls = [];
         foreach (Symbol symbol in evaluator.Symbols.All.Where(symbol => symbol.Keyword is not ("const" or "let")))
         {
@@ -43,7 +43,7 @@ internal static class DeclarationBinder
         }
     }
 
-    private static void LayOut(Symbol symbol, Evaluator evaluator)
+    private static void LayOut(Symbol symbol, NodeEvaluator evaluator)
     {
         Model model = evaluator.Model;
         Place place = symbol.First.Target.Place;

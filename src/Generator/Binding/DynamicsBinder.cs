@@ -10,7 +10,7 @@ internal sealed class DynamicsBinder(Binder binder)
     private const Uses Inputs = Uses.Control | Uses.Noise;
 
     private readonly Model _model = binder.Model;
-    private readonly Evaluator _evaluator = binder.Evaluator;
+    private readonly NodeEvaluator _evaluator = binder.Evaluator;
 
     public void Bind()
     {

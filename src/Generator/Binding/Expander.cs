@@ -5,7 +5,7 @@ using SafeFbsde.Generator.Syntax;
 namespace SafeFbsde.Generator.Binding;
 
 /// <summary>Writes out what stands for many values: loops, lists and whole families.</summary>
-internal sealed class Expander(Evaluator evaluator)
+internal sealed class Expander(NodeEvaluator evaluator)
 {
     /// <summary>A wrong count, which may well come from a decimal comma.</summary>
     public static FaultException WrongCount(Place place, string message)

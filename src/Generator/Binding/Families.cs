@@ -6,7 +6,7 @@ namespace SafeFbsde.Generator.Binding;
 /// <summary>Lists a symbol's members. The numbers in brackets are sizes, or under a <c>for</c>, one member's indices.</summary>
 internal static class Families
 {
-    public static void List(Symbol symbol, Evaluator evaluator)
+    public static void List(Symbol symbol, NodeEvaluator evaluator)
     {
         foreach ((Declared item, Declaration statement) in symbol.Declarations)
         {
@@ -31,7 +31,7 @@ internal static class Families
         }
     }
 
-    private static void ListBySize(Symbol symbol, Declared item, Evaluator evaluator)
+    private static void ListBySize(Symbol symbol, Declared item, NodeEvaluator evaluator)
     {
         List<int[]> indices = [[]];
         foreach (Node sizeNode in item.Target.Indices)

@@ -5,7 +5,7 @@ using SafeFbsde.Generator.Syntax;
 namespace SafeFbsde.Generator.Binding;
 
 /// <summary>Reads a matrix with a row for each state: a list of rows, a plain list for one column, a family or <c>diag(...)</c>.</summary>
-internal sealed class MatrixReader(Evaluator evaluator, MatrixStatement statement)
+internal sealed class MatrixReader(NodeEvaluator evaluator, MatrixStatement statement)
 {
     private readonly string _name = statement.Name.Text;
 

@@ -12,7 +12,7 @@ internal sealed record ParameterGroup(string Name, int First, int Count, bool Is
 /// <param name="Kind">The name of a member of the runtime's StartKind.</param>
 /// <param name="Mean">The mean.</param>
 /// <param name="Spread">Half the width if uniform, the standard deviation if normal.</param>
-internal sealed record StartValue(string Kind, Expr Mean, Expr Spread);
+internal sealed record StateStart(string Kind, Expr Mean, Expr Spread);
 
 /// <summary>One side of a limit, as an expression that is not negative inside it.</summary>
 /// <param name="Suffix">".lower" or ".upper" when there are two sides.</param>
@@ -81,7 +81,7 @@ internal sealed class Model(Graph graph)
     /// <summary>R, a control each.</summary>
     public IReadOnlyList<Entry>[] ControlWeight { get; set; } = [];
 
-    public StartValue[] Starts { get; set; } = [];
+    public StateStart[] Starts { get; set; } = [];
 
     /// <summary>0 when there is no horizon.</summary>
     public int Steps { get; set; }

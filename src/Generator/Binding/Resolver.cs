@@ -5,7 +5,7 @@ using SafeFbsde.Generator.Syntax;
 namespace SafeFbsde.Generator.Binding;
 
 /// <summary>Finds what a name stands for. Each definition, and each call with the same arguments, is worked out once.</summary>
-internal sealed class Resolver(Evaluator evaluator)
+internal sealed class Resolver(NodeEvaluator evaluator)
 {
     private readonly Dictionary<(Symbol, string), Expr> _calls = [];
     private readonly List<string> _underWay = [];

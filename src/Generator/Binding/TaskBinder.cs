@@ -37,7 +37,7 @@ internal static class TaskBinder
     private static void BindStarts(Binder binder)
     {
         Model model = binder.Model;
-        model.Starts = [.. model.States.Select(_ => new StartValue("Fixed", model.Graph.Zero, model.Graph.Zero))];
+        model.Starts = [.. model.States.Select(_ => new StateStart("Fixed", model.Graph.Zero, model.Graph.Zero))];
         var given = new Place?[model.States.Count];
         binder.Each<StartStatement>((statement, scope) =>
         {
@@ -57,13 +57,13 @@ internal static class TaskBinder
                         : name.Place;
                     model.Starts[state] = isRandom
                         ? Random(item, member, binder)
-                        : new StartValue("Fixed", binder.Evaluator.Static(item, $"The start of {member}"), model.Graph.Zero);
+                        : new StateStart("Fixed", binder.Evaluator.Static(item, $"The start of {member}"), model.Graph.Zero);
                 }
             }
         });
     }
 
-    private static StartValue Random(Item item, string state, Binder binder)
+    private static StateStart Random(Item item, string state, Binder binder)
     {
         if (item.Node is not CallNode { Name: "uniform" or "normal", Arguments: [var firstNode, var secondNode] } call)
         {
@@ -77,11 +77,11 @@ internal static class TaskBinder
         {
             binder.Require(
                 Simplify.LessOrEqual(binder.Model.Graph.Zero, second), call.Place, $"the start of {state} has a negative standard deviation");
-            return new StartValue("Normal", first, second);
+            return new StateStart("Normal", first, second);
         }
 
         binder.Require(Simplify.LessOrEqual(first, second), call.Place, $"the start of {state} has its low end above its high end");
-        return new StartValue("Uniform", (first + second) / 2, (second - first) / 2);
+        return new StateStart("Uniform", (first + second) / 2, (second - first) / 2);
     }
 
     private static void BindHorizon(Binder binder)

@@ -25,5 +25,5 @@ internal sealed class Coefficients
 
     /// <summary>The function from the parameters <c>p</c> to the coefficients. Ask once every other kernel is scheduled.</summary>
     public Schedule Schedule(Graph graph) =>
-        new Scheduler(graph, coefficients: null).Forward(Kernels.Vector("Compute", ["p"], Slot.Coefficients, _values));
+        new Scheduler(graph, coefficients: null).Forward(ModelKernels.Vector("Compute", ["p"], Slot.Coefficients, _values));
 }

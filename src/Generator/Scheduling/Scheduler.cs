@@ -42,7 +42,7 @@ internal sealed class Scheduler(Graph graph, Coefficients? coefficients, int str
     /// <param name="by">The inputs to differentiate by, and their kinds.</param>
     public Schedule Adjoint(Kernel kernel, string[] seeded, params (string Array, Uses Kind)[] by)
     {
-        bool guarded = kernel.Name == nameof(Kernels.Constraints);
+        bool guarded = kernel.Name == nameof(ModelKernels.Constraints);
         List<Unit> units = [.. kernel.Units.Select(
             unit => unit with { Assignments = [.. unit.Assignments.Where(assignment => seeded.Contains(assignment.Array))] })];
         ScratchPlan? scratch = null;

@@ -62,7 +62,7 @@ public sealed class SchedulingTests
 
     private static Schedule[] Schedules(Derivation derivation, int straightLimit)
     {
-        var kernels = new Kernels(derivation);
+        var kernels = new ModelKernels(derivation);
         var scheduler = new Scheduler(derivation.Model.Graph, coefficients: null, straightLimit);
         (string, Uses) x = ("x", Uses.State);
         return

@@ -15,7 +15,7 @@ internal sealed record CTerms(string Code, int ScratchLength, int Slacks)
 {
     public static CTerms Emit(Derivation derivation, IReadOnlyList<double> parameters, bool withLinearTerm)
     {
-        var kernels = new Kernels(derivation);
+        var kernels = new ModelKernels(derivation);
         var coefficients = new Coefficients();
         var scheduler = new Scheduler(derivation.Model.Graph, coefficients);
         Expr[] slacks =
@@ -26,7 +26,7 @@ internal sealed record CTerms(string Code, int ScratchLength, int Slacks)
         Schedule[] schedules =
         [
             scheduler.Forward(Without("h", kernels.Constraints())),
-            scheduler.Forward(Kernels.Vector(nameof(Kernels.Limits), ["t", "x"], "slack", slacks)),
+            scheduler.Forward(ModelKernels.Vector(nameof(ModelKernels.Limits), ["t", "x"], "slack", slacks)),
             .. withLinearTerm ? [scheduler.Forward(kernels.LinearTerm())] : Array.Empty<Schedule>(),
         ];
 

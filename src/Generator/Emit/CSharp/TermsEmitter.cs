@@ -16,7 +16,7 @@ internal sealed class TermsEmitter
 
     public TermsEmitter(Derivation derivation)
     {
-        var kernels = new Kernels(derivation);
+        var kernels = new ModelKernels(derivation);
         var scheduler = new Scheduler(derivation.Model.Graph, _coefficients);
         (Kernel constraints, Kernel linearTerm, Kernel advance, Kernel terminal) =
             (kernels.Constraints(), kernels.LinearTerm(), kernels.Advance(), kernels.Terminal());

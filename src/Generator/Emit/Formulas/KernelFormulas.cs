@@ -16,18 +16,18 @@ internal sealed class KernelFormulas(Derivation derivation)
 
     private List<string> Write(string kernel) => kernel switch
     {
-        nameof(Kernels.Constraints) => Lines(Rows(row => [Worksheet.Chain(row).Last(), .. _sheet.Constraint(row)])),
-        nameof(Kernels.LinearTerm) => ["q = G' vx + slope", .. Lines(_sheet.Actuation.Concat(_sheet.Slope))],
-        nameof(Kernels.Limits) => Lines(_sheet.Slacks),
-        nameof(Kernels.Advance) =>
+        nameof(ModelKernels.Constraints) => Lines(Rows(row => [Worksheet.Chain(row).Last(), .. _sheet.Constraint(row)])),
+        nameof(ModelKernels.LinearTerm) => ["q = G' vx + slope", .. Lines(_sheet.Actuation.Concat(_sheet.Slope))],
+        nameof(ModelKernels.Limits) => Lines(_sheet.Slacks),
+        nameof(ModelKernels.Advance) =>
             ["shock = Sigma dw; xNext = x + (f + G u) dt + shock; cost = running dt", .. Lines(_sheet.Running.Concat(_sheet.Drift))],
-        nameof(Kernels.Terminal) => Lines(_sheet.Terminal),
-        nameof(Kernels.Drift) => Lines(_sheet.Drift),
-        nameof(Kernels.Actuation) => Lines(_sheet.Actuation),
-        nameof(Kernels.Diffusion) => Lines(_sheet.Diffusion),
-        nameof(Kernels.BarrierDerivatives) => Lines(Rows(_sheet.Derivatives)),
-        nameof(Kernels.Chains) => Lines(Rows(row => row.Chain is null ? [] : Worksheet.Chain(row))),
-        nameof(Kernels.ControlWeight) => Lines(_sheet.ControlWeight),
+        nameof(ModelKernels.Terminal) => Lines(_sheet.Terminal),
+        nameof(ModelKernels.Drift) => Lines(_sheet.Drift),
+        nameof(ModelKernels.Actuation) => Lines(_sheet.Actuation),
+        nameof(ModelKernels.Diffusion) => Lines(_sheet.Diffusion),
+        nameof(ModelKernels.BarrierDerivatives) => Lines(Rows(_sheet.Derivatives)),
+        nameof(ModelKernels.Chains) => Lines(Rows(row => row.Chain is null ? [] : Worksheet.Chain(row))),
+        nameof(ModelKernels.ControlWeight) => Lines(_sheet.ControlWeight),
         "Velocity" => ["velocity = f + G u", .. Lines(_sheet.Drift.Concat(_sheet.Actuation))],
         "Shock" => ["shock = Sigma dw", .. Lines(_sheet.Diffusion)],
         "Barriers" => Lines(Rows(row => [Worksheet.Chain(row).Last()])),

@@ -22,7 +22,7 @@ internal static class BranchGuards
         Graph graph = roots[0].Graph;
         List<Expr> order = graph.Order(roots, IsLeaf);
         var liveness = new Liveness(roots, order, IsLeaf);
-        Dictionary<Expr, int> uses = Batches.CountUses(roots, order);
+        Dictionary<Expr, int> uses = BatchSorter.CountUses(roots, order);
         Dictionary<Expr, Expr> guarded = [];
         Expr Operand(Expr node, int k)
         {

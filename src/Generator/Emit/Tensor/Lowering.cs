@@ -12,15 +12,15 @@ internal sealed class Lowering
     private readonly TensorProgram _program = new();
     private readonly Dictionary<Batch, Value> _values = [];
     private readonly HeldTensors _held;
-    private readonly Batches _batches;
+    private readonly BatchSorter _batches;
 
-    private Lowering(Batches batches, HeldTensors held) => (_batches, _held) = (batches, held);
+    private Lowering(BatchSorter batches, HeldTensors held) => (_batches, _held) = (batches, held);
 
     public static TensorProgram Lower(Kernel kernel, Func<string, IReadOnlyList<Expr>> entriesOf, HeldTensors held)
     {
         Assignment[] written = [.. kernel.Units.SelectMany(unit => unit.Assignments).Where(assignment => !assignment.Value.IsZero)];
         Expr[] roots = BranchGuards.Apply([.. written.Select(assignment => assignment.Value)]);
-        var lowering = new Lowering(new Batches(roots, entriesOf), held);
+        var lowering = new Lowering(new BatchSorter(roots, entriesOf), held);
         lowering.Compute();
         foreach (Output output in kernel.Outputs)
         {
@@ -68,7 +68,7 @@ internal sealed class Lowering
         Value parts = _program.Parts(argument + "Parts", $"{argument}.split([{string.Join(", ", families.Select(family => family.Columns.Count))}], 1)");
         for (int i = 0; i < families.Length; i++)
         {
-            _values[families[i]] = _program.Named(Batches.Family(families[i].Sample), $"{{0}}[{i}]", operand: parts);
+            _values[families[i]] = _program.Named(BatchSorter.Family(families[i].Sample), $"{{0}}[{i}]", operand: parts);
         }
     }
 
@@ -89,7 +89,7 @@ internal sealed class Lowering
         };
     }
 
-    private Value Sum(Batch batch, Run[] runs)
+    private Value Sum(Batch batch, SumRun[] runs)
     {
         (bool IsNegative, Value Value)[] terms =
         [

@@ -60,6 +60,6 @@ internal static class TensorEmitter
         "x" => model.States,
         "u" => model.Controls,
         "dw" => model.Noises,
-        _ => [.. Enumerable.Range(0, model.States.Count).Select(i => Kernels.ValueGradient(model, i))],
+        _ => [.. Enumerable.Range(0, model.States.Count).Select(i => ModelKernels.ValueGradient(model, i))],
     };
 }

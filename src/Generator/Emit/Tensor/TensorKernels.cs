@@ -10,16 +10,16 @@ internal static class TensorKernels
 {
     public static IEnumerable<Kernel> Of(Derivation derivation)
     {
-        (Model model, var kernels) = (derivation.Model, new Kernels(derivation));
+        (Model model, var kernels) = (derivation.Model, new ModelKernels(derivation));
         IEnumerable<Expr> shocks = model.Diffusion.Select(row => model.Graph.Sum(row.Select(entry => entry.Value * model.Noises[entry.Column])));
         return
         [
             kernels.Drift(), kernels.Actuation(), kernels.Diffusion(),
-            Kernels.Vector("Velocity", ["t", "x", "u"], "velocity", model.Velocity),
-            Kernels.Vector("Shock", ["t", "x", "dw"], "shock", shocks),
-            Kernels.Vector("Barriers", ["t", "x"], "h", derivation.Rows.Select(row => row.Barrier.H)),
+            ModelKernels.Vector("Velocity", ["t", "x", "u"], "velocity", model.Velocity),
+            ModelKernels.Vector("Shock", ["t", "x", "dw"], "shock", shocks),
+            ModelKernels.Vector("Barriers", ["t", "x"], "h", derivation.Rows.Select(row => row.Barrier.H)),
             Constraints(derivation.Rows, model.Controls.Count), kernels.LinearTerm(), kernels.Limits(),
-            Kernels.Vector("RunningCost", ["t", "x", "u"], "cost", [model.RunningCost]),
+            ModelKernels.Vector("RunningCost", ["t", "x", "u"], "cost", [model.RunningCost]),
             kernels.Terminal(),
         ];
     }

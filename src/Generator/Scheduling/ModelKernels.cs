@@ -5,7 +5,7 @@ using SafeFbsde.Generator.Calculus;
 namespace SafeFbsde.Generator.Scheduling;
 
 /// <summary>Says what each generated function computes. The runtime's Terms and ScalarTerms document them.</summary>
-internal sealed class Kernels(Derivation derivation)
+internal sealed class ModelKernels(Derivation derivation)
 {
     private readonly Model _model = derivation.Model;
     private readonly Graph _graph = derivation.Model.Graph;

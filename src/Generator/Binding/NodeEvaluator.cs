@@ -5,14 +5,14 @@ using SafeFbsde.Generator.Syntax;
 namespace SafeFbsde.Generator.Binding;
 
 /// <summary>Turns expressions as written into nodes of the graph.</summary>
-internal sealed class Evaluator
+internal sealed class NodeEvaluator
 {
     private const int CostOfUnwinding = 300;
 
     private readonly Graph _graph;
     private int _depth, _branches;
 
-    public Evaluator(Model model, SymbolTable symbols)
+    public NodeEvaluator(Model model, SymbolTable symbols)
     {
         (Model, Symbols, _graph) = (model, symbols, model.Graph);
         Names = new Resolver(this);

@@ -6,7 +6,7 @@ namespace SafeFbsde.Generator.Emit.Tensor;
 /// Sorts the nodes under some roots into batches. Two nodes share one when they apply the same operation to operands from the same
 /// batches, so the number of batches follows the statements written, and not the size of their families.
 /// </summary>
-internal sealed class Batches
+internal sealed class BatchSorter
 {
     private readonly Dictionary<string, Batch> _byShape = [];
     private readonly Dictionary<Expr, Member> _members = [];
@@ -17,7 +17,7 @@ internal sealed class Batches
 
     /// <param name="roots">What to compute.</param>
     /// <param name="entriesOf">The variables of an argument, in order.</param>
-    public Batches(Expr[] roots, Func<string, IReadOnlyList<Expr>> entriesOf)
+    public BatchSorter(Expr[] roots, Func<string, IReadOnlyList<Expr>> entriesOf)
     {
         _entriesOf = entriesOf;
         List<Expr> order = roots.Length == 0 ? [] : roots[0].Graph.Order(roots, IsConstant);
@@ -79,7 +79,7 @@ internal sealed class Batches
             IGrouping<(bool IsNegative, int Batch), Member>[] runs = [.. Terms(node).GroupBy(term => (term.IsNegative, Rank(term.Member)), term => term.Member)];
             runs = runs.Length == 2 ? [.. runs.OrderBy(run => run.Key)] : runs;
             string shape = string.Join(" ", runs.Select(run => $"{(run.Key.IsNegative ? '-' : '+')}{run.Count()}*{run.Key.Batch}"));
-            _members[node] = Find(use + shape, node, [.. runs.Select(run => new Run(run.Key.IsNegative, run.Count()))]).Add(node, [.. runs.SelectMany(run => run)]);
+            _members[node] = Find(use + shape, node, [.. runs.Select(run => new SumRun(run.Key.IsNegative, run.Count()))]).Add(node, [.. runs.SelectMany(run => run)]);
         }
         else
         {
@@ -123,7 +123,7 @@ internal sealed class Batches
         return terms;
     }
 
-    private Batch Find(string shape, Expr sample, Run[]? runs = null)
+    private Batch Find(string shape, Expr sample, SumRun[]? runs = null)
     {
         if (!_byShape.TryGetValue(shape, out Batch? batch))
         {
