@@ -44,19 +44,25 @@ internal sealed class ModelKernels(Derivation derivation)
 
     public Kernel Limits() => Vector(nameof(Limits), ["t", "x"], "slack", derivation.Audited.Select(Derivation.Slack));
 
+    /// <summary>The Euler-Maruyama step, on one state's entries or on whole vectors.</summary>
+    public static (Expr Next, Expr Move) Euler(Expr x, Expr velocity, Expr dt, Expr shock)
+    {
+        Expr move = (velocity * dt) + shock;
+        return (x + move, move);
+    }
+
     public Kernel Advance()
     {
         Expr dt = _graph.Variable("dt", -1, "dt", Uses.Argument);
-        Unit Move(int i)
-        {
-            Expr shock = _graph.Sum(_model.Diffusion[i].Select(entry => entry.Value * _model.Noises[entry.Column]));
-            return new Unit([new("xNext", i, _model.States[i] + ((_model.Velocity[i] * dt) + shock)), new("shock", i, shock)]);
-        }
-
+        Unit Step(Expr shock, int i) =>
+            new([new("xNext", i, Euler(_model.States[i], _model.Velocity[i], dt, shock).Next), new("shock", i, shock)]);
         return new(
             nameof(Advance), ["t", "dt", "x", "u", "dw"], [new("xNext", _states), new("shock", _states), new("cost", 1)],
-            [.. Enumerable.Range(0, _states).Select(Move), new Unit([new("cost", 0, _model.RunningCost * dt)])]);
+            [.. Shocks().Select(Step), new Unit([new("cost", 0, _model.RunningCost * dt)])]);
     }
+
+    public IEnumerable<Expr> Shocks() =>
+        _model.Diffusion.Select(row => _graph.Sum(row.Select(entry => entry.Value * _model.Noises[entry.Column])));
 
     public Kernel Terminal() => new(
         nameof(Terminal), ["t", "x"], [new("phi", 1), new("gradient", _states)],

@@ -8,6 +8,7 @@ internal sealed class TensorPlantStep(TensorProblem tensors)
 {
     private readonly Scheme scheme = tensors.Problem.Scheme;
     private readonly TensorTerms plant = tensors.Plant;
+    private readonly Tensor dt = tensors.Write([tensors.Problem.Scheme.PartSize]);
 
     /// <summary>Takes a step with the increments of its parts. With Euler the cost is left out, to be found for all steps at once.</summary>
     /// <param name="step">The step's number.</param>
@@ -22,39 +23,41 @@ internal sealed class TensorPlantStep(TensorProblem tensors)
         if (scheme.Substeps == 0)
         {
             var shock = plant.Shock(t, x, increments[step]);
-            return (x.Plus(shock.Plus(plant.Velocity(t, x, u), scheme.StepSize)), shock, null);
+            return (plant.Advance(t, dt, x, u, shock).Next, shock, null);
         }
 
         Tensor? shocks = null, costs = null;
         for (var part = step * scheme.Parts; part < (step + 1) * scheme.Parts; part++)
         {
+            t = tensors.Write([scheme.Time(part)]);
             if (shocks is not null)
             {
-                slacksWithin.Add(Host.Read(plant.Limits(Time(part), x)));
+                slacksWithin.Add(Host.Read(plant.Limits(t, x)));
             }
 
-            var shock = plant.Shock(Time(part), x, increments[part]);
-            (x, var cost) = RungeKutta(part, x, u, shock);
+            var shock = plant.Shock(t, x, increments[part]);
+            (x, var cost) = RungeKutta(part, t, x, u, shock);
             (shocks, costs) = (shocks?.Plus(shock) ?? shock, costs?.Plus(cost) ?? cost);
         }
 
         return (x, shocks!, costs);
     }
 
-    private (Tensor Next, Tensor Cost) RungeKutta(int part, Tensor x, Tensor u, Tensor shock)
+    private static Tensor Add(Tensor? sum, Tensor term, double weight) => sum?.Plus(term, weight) ?? term.Times(weight);
+
+    /// <summary>Four Euler steps under one shock, as in <see cref="RungeKutta{T}"/>.</summary>
+    private (Tensor Next, Tensor Cost) RungeKutta(int part, Tensor start, Tensor x, Tensor u, Tensor shock)
     {
         Tensor? move = null, moves = null, cost = null;
         for (var stage = 0; stage < Scheme.Nodes.Length; stage++)
         {
-            var t = tensors.Write([(part + Scheme.Nodes[stage]) * scheme.PartSize * Scheme.TimeScale(stage)]);
+            var t = stage == 0 ? start : tensors.Write([(part + Scheme.Nodes[stage]) * scheme.PartSize * Scheme.TimeScale(stage)]);
             var point = move is null ? x : x.Plus(move, Scheme.Nodes[stage]);
-            move = shock.Plus(plant.Velocity(t, point, u), scheme.PartSize);
-            var running = plant.RunningCost(t, point, u).Times(Scheme.Weights[stage] * scheme.PartSize);
-            (moves, cost) = (moves?.Plus(move, Scheme.Weights[stage]) ?? move.Times(Scheme.Weights[stage]), cost?.Plus(running) ?? running);
+            move = plant.Advance(t, dt, point, u, shock).Move;
+            moves = Add(moves, move, Scheme.Weights[stage]);
+            cost = Add(cost, plant.RunningCost(t, point, u), Scheme.Weights[stage] * scheme.PartSize);
         }
 
         return (x.Plus(moves!), cost!);
     }
-
-    private Tensor Time(int part) => tensors.Write([scheme.Time(part)]);
 }

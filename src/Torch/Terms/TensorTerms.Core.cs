@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using static TorchSharp.torch;
 
 namespace SafeFbsde.Torch;
@@ -10,6 +11,17 @@ public abstract partial class TensorTerms
     {
         Libtorch.Require(device, type);
         (this.info, this.device, this.type) = (info, device ?? CPU, type);
+    }
+
+    /// <summary>The Euler-Maruyama step under a shock Sigma dw: the next state, and the move to it.</summary>
+    internal (Tensor Next, Tensor Move) Advance(Tensor t, Tensor dt, Tensor x, Tensor u, Tensor shock) => AdvanceCore(t, dt, x, u, shock);
+
+    /// <summary>For generated code: the next state and the move to it. This body serves models that an earlier release compiled.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    protected virtual (Tensor, Tensor) AdvanceCore(Tensor t, Tensor dt, Tensor x, Tensor u, Tensor shock)
+    {
+        var move = shock.PlusProduct(VelocityCore(t, x, u), dt);
+        return (x.Plus(move), move);
     }
 
     /// <summary>See <see cref="Drift"/>.</summary>

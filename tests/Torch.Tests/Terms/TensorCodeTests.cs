@@ -19,7 +19,7 @@ public partial class TensorCodeTests
         var swarm = File.ReadAllText(Path.Combine(Models.Root, "samples", "Swarm", "Swarm.sde"));
         string[] Counts(int cars) =>
             [.. OperationCount().Matches(Code(swarm.Replace("const n = 16", $"const n = {cars}")).Single()).Select(match => match.Value)];
-        Assert.Equal(11, Counts(5).Length);
+        Assert.Equal(12, Counts(5).Length);
         Assert.Equal(Counts(5), Counts(20));
     }
 

@@ -6,6 +6,8 @@ namespace SafeFbsde.Torch.Tests;
 /// <remarks>A point is x, u, dw and vx, in that order.</remarks>
 internal sealed class TermsProbe(SdeSystem system)
 {
+    private const double Step = 0.5;
+
     private readonly ScalarTerms scalar = system.CreateScalarTerms();
     private readonly int n = system.Info.States.Count, m = system.Info.Controls.Count, w = system.Info.Noises.Count;
     private readonly int rows = system.Info.Constraints.Count;
@@ -18,9 +20,10 @@ internal sealed class TermsProbe(SdeSystem system)
         var parts = points.split([n, m, w, n], 1);
         var (x, u, dw, vx) = (parts[0], parts[1], parts[2], parts[3]);
         var ((c, d), (phi, gradient), shock) = (terms.Constraints(t, x), terms.Terminal(t, x), terms.Shock(t, x, dw));
+        var next = terms.Advance(t, tensor(Step, x.dtype), x, u, shock).Next;
         return cat(
             [
-                c.flatten(1), d, terms.LinearTerm(t, x, vx), x.Plus(terms.Velocity(t, x, u)).Plus(shock), shock, terms.RunningCost(t, x, u).unsqueeze(1),
+                c.flatten(1), d, terms.LinearTerm(t, x, vx), next, shock, terms.RunningCost(t, x, u).Times(Step).unsqueeze(1),
                 phi.unsqueeze(1), gradient,
                 terms.Barriers(t, x), terms.Limits(t, x), terms.Drift(t, x), terms.Actuation(t, x).flatten(1), terms.Diffusion(t, x).flatten(1),
             ],
@@ -34,7 +37,7 @@ internal sealed class TermsProbe(SdeSystem system)
         var (x, u, dw, vx) = Split(point);
         double[] q = new double[m], next = new double[n], shock = new double[n], cost = [0], phi = [0], gradient = new double[n];
         scalar.LinearTerm(t, x, vx, q);
-        scalar.Advance(t, 1, x, u, dw, next, shock, cost);
+        scalar.Advance(t, Step, x, u, dw, next, shock, cost);
         scalar.Terminal(t, x, phi, gradient);
         var barriers = system.Constraints(x, t);
         return
@@ -55,7 +58,7 @@ internal sealed class TermsProbe(SdeSystem system)
         double[] cBar = [.. system.Info.Constraints.SelectMany((row, i) => row.Controls.Select(control => dense[(i * m) + control]))];
         scalar.ConstraintsAdjoint(t, x, [.. Enumerable.Repeat(true, rows)], cBar, Take(rows), xBar);
         scalar.LinearTermAdjoint(t, x, vx, Take(m), xBar, vxBar);
-        scalar.AdvanceAdjoint(t, 1, x, u, dw, Take(n), Take(n), Take(1), xBar, uBar);
+        scalar.AdvanceAdjoint(t, Step, x, u, dw, Take(n), Take(n), Take(1), xBar, uBar);
         scalar.TerminalAdjoint(t, x, Take(1), Take(n), xBar);
         return [.. xBar, .. uBar, .. vxBar];
     }

@@ -14,6 +14,9 @@ internal sealed class KernelFormulas(Derivation derivation)
     public IReadOnlyList<string> Of(string kernel) =>
         _written.TryGetValue(kernel, out IReadOnlyList<string>? lines) ? lines : _written[kernel] = Write(kernel);
 
+    public IReadOnlyList<string> OfTensors(string kernel) =>
+        kernel == nameof(ModelKernels.Advance) ? ["move = velocity dt + shock; xNext = x + move"] : Of(kernel);
+
     private List<string> Write(string kernel) => kernel switch
     {
         nameof(ModelKernels.Constraints) => Lines(Rows(row => [Worksheet.Chain(row).Last(), .. _sheet.Constraint(row)])),

@@ -26,12 +26,13 @@ internal static class TensorEmitter
 
         code.Line($"using static {Torch};");
         var held = new HeldTensors();
+        TensorProgram Lower(Kernel kernel) => Lowering.Lower(kernel, array => Entries(derivation.Model, kernel, array), held);
         (Kernel Kernel, TensorProgram Program)[] methods =
-            [.. TensorKernels.Of(derivation).Select(kernel => (kernel, Lowering.Lower(kernel, array => Entries(derivation.Model, array), held)))];
+            [.. TensorKernels.Of(derivation).Select(kernel => (kernel, Lower(kernel)))];
         code.Gap().Line("/// <summary>A row for each sample, and a column for each member of a family.</summary>");
         held.Emit(code.Open($"file sealed class {ClassName} : TensorTerms"), ClassName);
         var formulas = new KernelFormulas(derivation);
-        Array.ForEach(methods, method => Method(code, method.Kernel, method.Program, formulas.Of(method.Kernel.Name)));
+        Array.ForEach(methods, method => Method(code, method.Kernel, method.Program, formulas.OfTensors(method.Kernel.Name)));
         code.Close();
 
         var tables = new IndexTables("Tables.");
@@ -54,8 +55,9 @@ internal static class TensorEmitter
         code.Close();
     }
 
-    private static List<Expr> Entries(Model model, string argument) => argument switch
+    private static List<Expr> Entries(Model model, Kernel kernel, string argument) => argument switch
     {
+        _ when kernel.Name == nameof(ModelKernels.Advance) => [TensorKernels.Whole(model.Graph, argument)],
         "t" => [model.Time],
         "x" => model.States,
         "u" => model.Controls,

@@ -11,17 +11,29 @@ internal static class TensorKernels
     public static IEnumerable<Kernel> Of(Derivation derivation)
     {
         (Model model, var kernels) = (derivation.Model, new ModelKernels(derivation));
-        IEnumerable<Expr> shocks = model.Diffusion.Select(row => model.Graph.Sum(row.Select(entry => entry.Value * model.Noises[entry.Column])));
         return
         [
             kernels.Drift(), kernels.Actuation(), kernels.Diffusion(),
             ModelKernels.Vector("Velocity", ["t", "x", "u"], "velocity", model.Velocity),
-            ModelKernels.Vector("Shock", ["t", "x", "dw"], "shock", shocks),
+            ModelKernels.Vector("Shock", ["t", "x", "dw"], "shock", kernels.Shocks()),
             ModelKernels.Vector("Barriers", ["t", "x"], "h", derivation.Rows.Select(row => row.Barrier.H)),
             Constraints(derivation.Rows, model.Controls.Count), kernels.LinearTerm(), kernels.Limits(),
             ModelKernels.Vector("RunningCost", ["t", "x", "u"], "cost", [model.RunningCost]),
-            kernels.Terminal(),
+            kernels.Terminal(), Advance(model.Graph),
         ];
+    }
+
+    /// <summary>A variable that stands for the whole of a tensor.</summary>
+    public static Expr Whole(Graph graph, string tensor) => graph.Variable(tensor, -1, tensor, Uses.Argument);
+
+    /// <summary>On whole tensors the step is two operations, where state by state it would be two for each family.</summary>
+    private static Kernel Advance(Graph graph)
+    {
+        (Expr next, Expr move) =
+            ModelKernels.Euler(Whole(graph, "x"), Whole(graph, "VelocityCore(t, x, u)"), Whole(graph, "dt"), Whole(graph, "shock"));
+        return new(
+            nameof(Advance), ["t", "dt", "x", "u", "shock"], [new("xNext", 1), new("move", 1)],
+            [new Unit([new("xNext", 0, next), new("move", 0, move)])]);
     }
 
     /// <summary>Here C is dense, as the QP layer takes it.</summary>
