@@ -79,7 +79,7 @@ internal sealed class Binder
     }
 
     /// <summary>The values of <c>name = value</c> pairs, whose names must be among those known.</summary>
-    public static Dictionary<string, Node> Settings(IEnumerable<Setting> settings, string owner, params string[] known)
+    public static Dictionary<string, Node> Settings(IEnumerable<Setting> settings, Enum owner, params string[] known)
     {
         Dictionary<string, Node> values = [];
         foreach ((Token name, Node value) in settings)
@@ -89,7 +89,7 @@ internal sealed class Binder
                 string remedy = known.Length == 0
                     ? "It has none: remove the 'with'."
                     : Phrases.Suggest(name.Text, known, $"It has {string.Join(", ", known)}.");
-                throw new FaultException(Rule.UnknownName, name.Place, $"'{owner}' has no setting '{name.Place.Text}'. {remedy}");
+                throw new FaultException(Rule.UnknownName, name.Place, $"'{owner.Word()}' has no setting '{name.Place.Text}'. {remedy}");
             }
 
             values[name.Text] = values.ContainsKey(name.Text)

@@ -17,7 +17,7 @@ internal static class CostBinder
         model.HasCost = costs.Length > 0;
         model.ControlWeight = [.. model.Controls.Select((_, j) => model.HasCost ? Array.Empty<Entry>() : [new Entry(j, model.Graph.One)])];
         if (model.HasCost && sound && binder.AllRead &&
-            !binder.Evaluator.Symbols.All.Exists(symbol => symbol is { Keyword: "control", Progress: Progress.Failed }))
+            !binder.Evaluator.Symbols.All.Exists(symbol => symbol is { Kind: DeclarationKind.Control, Progress: Progress.Failed }))
         {
             binder.Faults.Try(() => Split(model, costs[0].Value.Place));
         }

@@ -11,21 +11,21 @@ internal static class DeclarationBinder
     {
         (NodeEvaluator evaluator, Model model) = (binder.Evaluator, binder.Model);
         List<Member> controls = [];
-        foreach (Symbol symbol in evaluator.Symbols.All.Where(symbol => symbol.Keyword is not ("const" or "let")))
+        foreach (Symbol symbol in evaluator.Symbols.All.Where(symbol => !symbol.IsAlias))
         {
             if (!binder.Faults.Try(() => LayOut(symbol, evaluator)))
             {
                 symbol.Progress = Progress.Failed;
             }
 
-            controls.AddRange(symbol.Members.Where(member => symbol.Keyword == "control" && member.Value is not null));
+            controls.AddRange(symbol.Members.Where(member => symbol.Kind == DeclarationKind.Control && member.Value is not null));
         }
 
-        foreach (Symbol symbol in evaluator.Symbols.All.Where(symbol => symbol.Keyword is "const" or "let" && !symbol.IsFunction))
+        foreach (Symbol symbol in evaluator.Symbols.All.Where(symbol => symbol.IsAlias && !symbol.IsFunction))
         {
             Place place = symbol.First.Target.Place;
             binder.Faults.Try(() => evaluator.Names.Members(symbol, place).ForEach(member => evaluator.Names.Value(symbol, member, place)));
-            if (symbol is { Keyword: "let", Rank: 0, Members: [{ Value: { } value }] })
+            if (symbol is { Kind: DeclarationKind.Let, Rank: 0, Members: [{ Value: { } value }] })
             {
                 model.Names.Add((symbol.Name, value));
             }
@@ -48,17 +48,18 @@ internal static class DeclarationBinder
         Model model = evaluator.Model;
         Place place = symbol.First.Target.Place;
         List<Member> members = evaluator.Names.Members(symbol, place);
-        (List<Expr> vector, string array, Uses kind, int most) = symbol.Keyword switch
+        (List<Expr> vector, string array, Uses kind, int most) = symbol.Kind switch
         {
-            "param" => (model.Parameters, "p", Uses.Parameter, Limits.Family),
-            "state" => (model.States, "x", Uses.State, Limits.Dimension),
-            "control" => (model.Controls, "u", Uses.Control, Limits.Dimension),
+            DeclarationKind.Param => (model.Parameters, "p", Uses.Parameter, Limits.Family),
+            DeclarationKind.State => (model.States, "x", Uses.State, Limits.Dimension),
+            DeclarationKind.Control => (model.Controls, "u", Uses.Control, Limits.Dimension),
             _ => (model.Noises, "dw", Uses.Noise, Limits.Dimension),
         };
         if (vector.Count + members.Count > most)
         {
             throw new FaultException(
-                Rule.TooLarge, place, $"With '{symbol.Name}' the model has more than {Limits.Text(most)} {symbol.Keyword}s. Use fewer.");
+                Rule.TooLarge, place,
+                $"With '{symbol.Name}' the model has more than {Limits.Text(most)} {symbol.Kind.Word()}s. Use fewer.");
         }
 
         if (kind == Uses.Parameter && members.Count > 0)

@@ -19,7 +19,7 @@ internal sealed class DynamicsBinder(Binder binder)
         _model.Actuation = [.. Enumerable.Repeat(Array.Empty<Entry>(), states)];
         _model.Diffusion = [.. _model.Actuation];
         bool declared = binder.AllRead &&
-            _evaluator.Symbols.All.TrueForAll(symbol => symbol.Keyword is "const" or "let" or "param" || symbol.Progress != Progress.Failed);
+            _evaluator.Symbols.All.TrueForAll(symbol => symbol.HasValue || symbol.Progress != Progress.Failed);
         if (states == 0)
         {
             if (declared)
@@ -36,13 +36,13 @@ internal sealed class DynamicsBinder(Binder binder)
         else if (binder.All<Equation>().FirstOrDefault() is { } equation)
         {
             binder.Faults.Add(
-                Rule.RepeatedEquation, matrix.Name.Place,
+                Rule.RepeatedEquation, matrix.NamePlace,
                 $"The dynamics are given both as a matrix here and as an equation on {equation.Place.Describe(matrix.Place)}. " +
                 "Use one form throughout.");
         }
         else if (declared)
         {
-            FromMatrices(matrix.Name.Place);
+            FromMatrices(matrix.NamePlace);
         }
     }
 
@@ -74,8 +74,8 @@ internal sealed class DynamicsBinder(Binder binder)
 
         // A family whose equation failed part of the way is not also missing, nor is anything when a name was misspelt.
         HashSet<string> attempted = [.. binder.All<Equation>().Select(equation => equation.State.Name)];
-        bool misnamed = attempted.Any(name => _evaluator.Symbols.Find(name) is not { Keyword: "state" });
-        foreach (Symbol symbol in _evaluator.Symbols.All.Where(symbol => declared && !misnamed && symbol.Keyword == "state"))
+        bool misnamed = attempted.Any(name => _evaluator.Symbols.Find(name) is not { Kind: DeclarationKind.State });
+        foreach (Symbol symbol in _evaluator.Symbols.All.Where(symbol => declared && !misnamed && symbol.Kind == DeclarationKind.State))
         {
             string[] missing = [.. symbol.Members.Where(member => given[member.Value!.Variable.Index] is null).Select(member => member.Name)];
             if (missing.Length > 0 && (sound || !attempted.Contains(symbol.Name)))
@@ -96,7 +96,7 @@ internal sealed class DynamicsBinder(Binder binder)
                 ? product.Operands.Where((_, i) => i == 0 || product.Signs[i - 1].Is("*"))
                 : [];
             if (factors.FirstOrDefault(factor => factor is NameNode { Name: "dt" }) is { } step &&
-                _evaluator.Symbols.Find("dt")?.Keyword is "const" or "param")
+                _evaluator.Symbols.Find("dt")?.Kind is DeclarationKind.Const or DeclarationKind.Param)
             {
                 binder.Faults.Add(
                     Rule.StepInRate, step.Place,
@@ -131,28 +131,29 @@ internal sealed class DynamicsBinder(Binder binder)
 
     private void FromMatrices(Place first)
     {
-        Dictionary<string, MatrixStatement> given = [];
+        Dictionary<MatrixKind, MatrixStatement> given = [];
         bool sound = binder.Each<MatrixStatement>((matrix, _) =>
         {
-            string name = matrix.Name.Text;
-            given[name] = given.TryGetValue(name, out MatrixStatement? earlier)
+            given[matrix.Kind] = given.TryGetValue(matrix.Kind, out MatrixStatement? earlier)
                 ? throw new FaultException(
-                    Rule.RepeatedEquation, matrix.Name.Place, $"{name} is given already, on {earlier.Place.Describe(matrix.Place)}. Remove one.")
+                    Rule.RepeatedEquation, matrix.NamePlace,
+                    $"{matrix.Kind.Word()} is given already, on {earlier.Place.Describe(matrix.Place)}. Remove one.")
                 : matrix;
             BindMatrix(matrix);
         });
 
-        foreach ((string name, bool needed, string reason) in new[]
+        foreach ((MatrixKind kind, bool needed, string reason) in new[]
         {
-            ("f", true, "as in 'f = [v, 0]'"),
-            ("G", _model.Controls.Count > 0, "a row a state and a column a control"),
-            ("Sigma", _model.Noises.Count > 0, "or remove the noise that is declared"),
+            (MatrixKind.Drift, true, "as in 'f = [v, 0]'"),
+            (MatrixKind.Actuation, _model.Controls.Count > 0, "a row a state and a column a control"),
+            (MatrixKind.Diffusion, _model.Noises.Count > 0, "or remove the noise that is declared"),
         })
         {
-            if (needed && !given.ContainsKey(name))
+            if (needed && !given.ContainsKey(kind))
             {
                 sound = false;
-                binder.Faults.Add(Rule.MissingEquation, first, $"The dynamics are given as matrices, but {name} is missing. Add it, {reason}.");
+                binder.Faults.Add(
+                    Rule.MissingEquation, first, $"The dynamics are given as matrices, but {kind.Word()} is missing. Add it, {reason}.");
             }
         }
 
@@ -166,12 +167,12 @@ internal sealed class DynamicsBinder(Binder binder)
     private void BindMatrix(MatrixStatement statement)
     {
         var reader = new MatrixReader(_evaluator, statement);
-        switch (statement.Name.Text)
+        switch (statement.Kind)
         {
-            case "f":
+            case MatrixKind.Drift:
                 _model.Drift = [.. reader.Read(1, "").Rows.Select(row => row.Count == 0 ? _model.Graph.Zero : row[0].Value)];
                 break;
-            case "G":
+            case MatrixKind.Actuation:
                 _model.Actuation = reader.Read(_model.Controls.Count, "control").Rows;
                 break;
             default:

@@ -50,7 +50,7 @@ internal static class Families
         }
 
         evaluator.Model.Graph.Spend(40 * indices.Count);
-        bool hasValues = symbol.Rank > 0 && symbol.Keyword is "const" or "param" or "let";
+        bool hasValues = symbol.Rank > 0 && symbol.HasValue;
         List<Item>? values = hasValues ? evaluator.Lists.Fill(new Item(item.Value!, null), symbol.Sizes, $"'{symbol.Name}'") : null;
         for (int i = 0; i < indices.Count; i++)
         {

@@ -20,7 +20,7 @@ internal static class LimitBinder
         });
 
         if (binder.AllRead && !binder.All<HorizonStatement>().Any() &&
-            binder.All<LimitStatement>().FirstOrDefault(limit => limit.Keyword == "keep") is { } keep)
+            binder.All<LimitStatement>().FirstOrDefault(limit => limit.Kind == LimitKind.Keep) is { } keep)
         {
             binder.Faults.Add(
                 Rule.Horizon, keep.Name.Place,
@@ -36,7 +36,8 @@ internal static class LimitBinder
             throw new FaultException(Rule.Repeated, place, ReferenceEquals(other.Statement, limit.Statement)
                 ? $"The 'for' gives several limits the name '{limit.Name}'. Index the name by every name of the 'for', " +
                     $"as in {limit.Statement.Name.Name}[i]."
-                : $"The name '{limit.Name}' is taken by the {other.Statement.Keyword} on {other.Statement.Place.Describe(place)}. Rename one.");
+                : $"The name '{limit.Name}' is taken by the {other.Statement.Kind.Word()} " +
+                    $"on {other.Statement.Place.Describe(place)}. Rename one.");
         }
 
         if (names?.Count >= most)
@@ -50,10 +51,10 @@ internal static class LimitBinder
     private static Side[] Sides(LimitStatement statement, string name, Scope? scope, Binder binder)
     {
         Expr Value(Node node) => binder.Evaluator.Evaluate(
-            new Item(node, scope), Uses.Parameter | Uses.State | Uses.Time, $"The {statement.Keyword} '{name}'",
+            new Item(node, scope), Uses.Parameter | Uses.State | Uses.Time, $"The {statement.Kind.Word()} '{name}'",
             "Write it in terms of states; to bound a control, declare it as in 'control u in [-1, 1]'.");
 
-        if (statement.Keyword == "barrier")
+        if (statement.Kind == LimitKind.Barrier)
         {
             return [new Side("", Value(statement.Body))];
         }
@@ -62,12 +63,14 @@ internal static class LimitBinder
             !(chain.Signs.All(sign => sign.Text[0] == '<') || chain.Signs.All(sign => sign.Text[0] == '>')))
         {
             throw new FaultException(
-                Rule.Shape, statement.Body.Place, $"A {statement.Keyword} needs an inequality. Write 'x <= 1', 'x >= 0' or '0 <= x <= 1'.");
+                Rule.Shape, statement.Body.Place,
+                $"A {statement.Kind.Word()} needs an inequality. Write 'x <= 1', 'x >= 0' or '0 <= x <= 1'.");
         }
 
         Node[] written = [.. chain.Signs[0].Text[0] == '<' ? chain.Operands : chain.Operands.Reverse()];
         Expr[] rising = [.. written.Select(Value)];
-        if (statement.Keyword == "keep" && rising is [{ Op: Op.Call, IsStatic: false } size, var most] && size.Function == Functions.Abs)
+        if (statement.Kind == LimitKind.Keep &&
+            rising is [{ Op: Op.Call, IsStatic: false } size, var most] && size.Function == Functions.Abs)
         {
             // abs(e) <= c is the same set as -c <= e <= c, whose two sides have no kink.
             Expr inner = written[0] is CallNode { Name: "abs", Arguments: [var argument] } ? Value(argument) : size.A;
@@ -90,13 +93,14 @@ internal static class LimitBinder
     private static Dictionary<string, Expr> Settings(LimitStatement statement, string name, Scope? scope, Binder binder)
     {
         Graph graph = binder.Model.Graph;
-        string[] known = statement.Keyword switch { "keep" => ["risk", "rate", "gamma"], "barrier" => ["gamma"], _ => [] };
+        string[] known =
+            statement.Kind == LimitKind.Keep ? ["risk", "rate", "gamma"] : statement.Kind == LimitKind.Barrier ? ["gamma"] : [];
         Dictionary<string, Expr> values = [];
-        foreach (KeyValuePair<string, Node> setting in Binder.Settings(statement.Settings, statement.Keyword, known))
+        foreach (KeyValuePair<string, Node> setting in Binder.Settings(statement.Settings, statement.Kind, known))
         {
             Expr value = values[setting.Key] = binder.Evaluator.Static(new Item(setting.Value, scope), $"The {setting.Key} of '{name}'");
             (Place place, string subject) = (setting.Value.Place, $"the {setting.Key} of '{name}'");
-            if (statement.Keyword == "barrier")
+            if (statement.Kind == LimitKind.Barrier)
             {
                 binder.Require(Simplify.LessOrEqual(graph.Zero, value), place, $"{subject} is negative");
                 continue;

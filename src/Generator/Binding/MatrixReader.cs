@@ -7,7 +7,7 @@ namespace SafeFbsde.Generator.Binding;
 /// <summary>Reads a matrix with a row for each state: a list of rows, a plain list for one column, a family or <c>diag(...)</c>.</summary>
 internal sealed class MatrixReader(NodeEvaluator evaluator, MatrixStatement statement)
 {
-    private readonly string _name = statement.Name.Text;
+    private readonly string _name = statement.Kind.Word();
 
     /// <param name="columns">The number needed, or null for as many as the first row has.</param>
     /// <param name="columnNoun">What a column stands for.</param>
@@ -15,7 +15,7 @@ internal sealed class MatrixReader(NodeEvaluator evaluator, MatrixStatement stat
     {
         int states = evaluator.Model.States.Count;
         var whole = new Item(statement.Value, null);
-        CallNode? diagonal = statement.Value is CallNode { Name: "diag" } call && _name != "f" ? call : null;
+        CallNode? diagonal = statement.Value is CallNode { Name: "diag" } call && statement.Kind != MatrixKind.Drift ? call : null;
         List<List<Item>> rows = diagonal is null ? Rows(whole) : [.. evaluator.Lists.Arguments(diagonal, null).Select(List<Item> (item) => [item])];
         if (rows.Count != states)
         {

@@ -9,10 +9,10 @@ internal readonly record struct Entry(int Column, Expr Value);
 /// <summary>A parameter, or a family of them, which becomes one property.</summary>
 internal sealed record ParameterGroup(string Name, int First, int Count, bool IsFamily);
 
-/// <param name="Kind">The name of a member of the runtime's StartKind.</param>
+/// <param name="Law">Fixed, or how it is drawn.</param>
 /// <param name="Mean">The mean.</param>
 /// <param name="Spread">Half the width if uniform, the standard deviation if normal.</param>
-internal sealed record StateStart(string Kind, Expr Mean, Expr Spread);
+internal sealed record StateStart(StartLaw Law, Expr Mean, Expr Spread);
 
 /// <summary>One side of a limit, as an expression that is not negative inside it.</summary>
 /// <param name="Suffix">".lower" or ".upper" when there are two sides.</param>
@@ -22,9 +22,9 @@ internal sealed record Side(string Suffix, Expr Slack);
 /// <summary>One <c>barrier</c>, <c>watch</c> or <c>keep</c>, or one member of a family of them. A barrier has one side, h.</summary>
 internal sealed record Limit(string Name, LimitStatement Statement, IReadOnlyList<Side> Sides, IReadOnlyDictionary<string, Expr> Settings)
 {
-    public bool IsAudited => Statement.Keyword != "barrier";
+    public bool IsAudited => Statement.Kind != LimitKind.Barrier;
 
-    public bool IsEnforced => Statement.Keyword != "watch";
+    public bool IsEnforced => Statement.Kind != LimitKind.Watch;
 }
 
 /// <summary>A checked model, with every family and <c>let</c> written out as expressions.</summary>
@@ -92,7 +92,7 @@ internal sealed class Model(Graph graph)
     public int Substeps { get; set; }
 
     /// <summary>The settings of the <c>train</c> statement.</summary>
-    public SortedDictionary<string, double> Training { get; } = new(StringComparer.Ordinal);
+    public SortedDictionary<TrainSetting, double> Training { get; } = [];
 
     public List<(int X, int Y)> Plots { get; } = [];
 

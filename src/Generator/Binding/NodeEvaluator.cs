@@ -169,11 +169,12 @@ internal sealed class NodeEvaluator
             case "if":
                 RequireArguments(call, 3);
                 return Choose(call, scope);
-            case "diag" or "uniform" or "normal":
+            case "diag":
                 throw new FaultException(
-                    Rule.Shape, call.Place,
-                    call.Name == "diag" ? "diag(...) is a matrix, not a number. Use it as the whole of G or Sigma."
-                    : $"{call.Name}(...) is a distribution, not a number. Use it as in 'start x ~ {call.Name}(0, 1)'.");
+                    Rule.Shape, call.Place, "diag(...) is a matrix, not a number. Use it as the whole of G or Sigma.");
+            case var law when Keywords.Find(law) is StartLaw:
+                throw new FaultException(
+                    Rule.Shape, call.Place, $"{law}(...) is a distribution, not a number. Use it as in 'start x ~ {law}(0, 1)'.");
         }
 
         Symbol? value = Symbols.Find(call.Name);
@@ -188,7 +189,7 @@ internal sealed class NodeEvaluator
                 Rule.Shape, call.Place, $"'{call.Name}' is not a function. Leave out '(t)': a name stands for its present value.");
         }
 
-        if (value is { Rank: 0, Keyword: "state" or "control" or "noise" or "let" } &&
+        if (value is { Rank: 0, Kind: not (DeclarationKind.Const or DeclarationKind.Param) } &&
             call.Arguments is [ChainNode { Operands: [NameNode { Name: "t" }, ..], Signs: [{ Text: "-" or "+" }, ..] }])
         {
             throw new FaultException(

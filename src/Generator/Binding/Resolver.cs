@@ -29,10 +29,10 @@ internal sealed class Resolver(NodeEvaluator evaluator)
     public List<int> States(NameNode name, Scope? scope, string remedy)
     {
         Symbol symbol = evaluator.Symbols.Find(name.Name) ?? throw evaluator.Symbols.Unknown(name.Name, name.Place, scope);
-        if (symbol.Keyword != "state")
+        if (symbol.Kind != DeclarationKind.State)
         {
             throw new FaultException(
-                Rule.Dependence, name.Place, $"'{name.Name}' is declared with '{symbol.Keyword}', so it is not a state. {remedy}");
+                Rule.Dependence, name.Place, $"'{name.Name}' is declared with '{symbol.Kind.Word()}', so it is not a state. {remedy}");
         }
 
         List<Member> members = name.Indices.Count == 0 ? Members(symbol, name.Place) : [Find(symbol, name, scope)];
@@ -63,15 +63,17 @@ internal sealed class Resolver(NodeEvaluator evaluator)
         if (member.Value is null)
         {
             // Variables get their values, in order, before anything but sizes is evaluated.
-            if (symbol.Keyword is not ("const" or "let"))
+            if (!symbol.IsAlias)
             {
                 throw member.Progress == Progress.Failed ? new FaultException(null) : new FaultException(
                     Rule.Dependence, use,
-                    $"A size or a default cannot depend on the {symbol.Keyword} '{member.Name}'. Use numbers and names declared with 'const'.");
+                    $"A size or a default cannot depend on the {symbol.Kind.Word()} '{member.Name}'. " +
+                    "Use numbers and names declared with 'const'.");
             }
 
             var item = new Item(member.Definition!, member.Scope);
-            Once(member.Name, use, member.Progress, progress => member.Progress = progress, () => member.Value = symbol.Keyword == "let"
+            bool isLet = symbol.Kind == DeclarationKind.Let;
+            Once(member.Name, use, member.Progress, progress => member.Progress = progress, () => member.Value = isLet
                 ? evaluator.Evaluate(item.Node, item.Scope)
                 : evaluator.Evaluate(item, Uses.None, $"The constant '{member.Name}'", "Declare it with 'let' instead."));
         }

@@ -14,11 +14,17 @@ internal enum Progress
 }
 
 /// <summary>A declared name: one value, a family of them, or a function.</summary>
-internal sealed class Symbol(string keyword, Declared first)
+internal sealed class Symbol(DeclarationKind kind, Declared first)
 {
     private readonly Dictionary<string, Member> _byName = [];
 
-    public string Keyword { get; } = keyword;
+    public DeclarationKind Kind { get; } = kind;
+
+    /// <summary>Whether it stands for its definition, and has no place in a vector.</summary>
+    public bool IsAlias => Kind is DeclarationKind.Const or DeclarationKind.Let;
+
+    /// <summary>Whether it is declared with '='.</summary>
+    public bool HasValue => IsAlias || Kind == DeclarationKind.Param;
 
     public string Name => First.Target.Name;
 

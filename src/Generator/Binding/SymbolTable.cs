@@ -91,7 +91,7 @@ internal sealed class SymbolTable
         }
 
         Symbol? symbol = Find(name);
-        bool moreMembers = symbol is { Rank: > 0 } && symbol.Keyword == statement.Keyword && symbol.Rank == item.Target.Indices.Count &&
+        bool moreMembers = symbol is { Rank: > 0 } && symbol.Kind == statement.Kind && symbol.Rank == item.Target.Indices.Count &&
             statement.Loops.Count > 0 && symbol.Declarations[0].Statement.Loops.Count > 0;
         if (symbol is not null && !moreMembers)
         {
@@ -102,7 +102,7 @@ internal sealed class SymbolTable
 
         if (symbol is null)
         {
-            All.Add(_byName[name] = symbol = new Symbol(statement.Keyword, item));
+            All.Add(_byName[name] = symbol = new Symbol(statement.Kind, item));
         }
 
         symbol.Declarations.Add((item, statement));

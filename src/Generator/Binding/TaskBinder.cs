@@ -37,7 +37,7 @@ internal static class TaskBinder
     private static void BindStarts(Binder binder)
     {
         Model model = binder.Model;
-        model.Starts = [.. model.States.Select(_ => new StateStart("Fixed", model.Graph.Zero, model.Graph.Zero))];
+        model.Starts = [.. model.States.Select(_ => new StateStart(StartLaw.Fixed, model.Graph.Zero, model.Graph.Zero))];
         var given = new Place?[model.States.Count];
         binder.Each<StartStatement>((statement, scope) =>
         {
@@ -57,7 +57,7 @@ internal static class TaskBinder
                         : name.Place;
                     model.Starts[state] = isRandom
                         ? Random(item, member, binder)
-                        : new StateStart("Fixed", binder.Evaluator.Static(item, $"The start of {member}"), model.Graph.Zero);
+                        : new StateStart(StartLaw.Fixed, binder.Evaluator.Static(item, $"The start of {member}"), model.Graph.Zero);
                 }
             }
         });
@@ -65,7 +65,7 @@ internal static class TaskBinder
 
     private static StateStart Random(Item item, string state, Binder binder)
     {
-        if (item.Node is not CallNode { Name: "uniform" or "normal", Arguments: [var firstNode, var secondNode] } call)
+        if (item.Node is not CallNode { Arguments: [var firstNode, var secondNode] } call || Keywords.Find(call.Name) is not StartLaw law)
         {
             throw Expander.WrongCount(
                 item.Node.Place, "A random start is uniform(low, high) or normal(mean, standard deviation). Write one of these.");
@@ -73,15 +73,15 @@ internal static class TaskBinder
 
         Expr first = binder.Evaluator.Static(item with { Node = firstNode }, $"The start of {state}");
         Expr second = binder.Evaluator.Static(item with { Node = secondNode }, $"The start of {state}");
-        if (call.Name == "normal")
+        if (law == StartLaw.Normal)
         {
             binder.Require(
                 Simplify.LessOrEqual(binder.Model.Graph.Zero, second), call.Place, $"the start of {state} has a negative standard deviation");
-            return new StateStart("Normal", first, second);
+            return new StateStart(StartLaw.Normal, first, second);
         }
 
         binder.Require(Simplify.LessOrEqual(first, second), call.Place, $"the start of {state} has its low end above its high end");
-        return new StateStart("Uniform", (first + second) / 2, (second - first) / 2);
+        return new StateStart(StartLaw.Uniform, (first + second) / 2, (second - first) / 2);
     }
 
     private static void BindHorizon(Binder binder)
@@ -116,7 +116,7 @@ internal static class TaskBinder
             }
 
             (binder.Model.Steps, binder.Model.StepSize) = ((int)steps, step);
-            if (Binder.Settings(horizon.Settings, "horizon", "substeps").TryGetValue("substeps", out Node? setting))
+            if (Binder.Settings(horizon.Settings, StatementKind.Horizon, "substeps").TryGetValue("substeps", out Node? setting))
             {
                 int substeps = binder.Evaluator.Whole(new Item(setting, null), "'substeps'");
                 binder.Model.Substeps = substeps is >= 1 and <= MostSubsteps ? substeps : throw new FaultException(
@@ -127,17 +127,19 @@ internal static class TaskBinder
 
     private static void BindTraining(TrainStatement train, Binder binder)
     {
-        foreach (KeyValuePair<string, Node> setting in Binder.Settings(train.Settings, "train", "batch", "iterations", "rate", "hidden"))
+        foreach (KeyValuePair<string, Node> setting in Binder.Settings(train.Settings, StatementKind.Train, Keywords.Of<TrainSetting>()))
         {
-            (string name, var item) = (setting.Key, new Item(setting.Value, null));
-            double value = name == "rate" ? binder.Evaluator.Constant(item, "The rate").Value : binder.Evaluator.Whole(item, $"'{name}'");
-            if (value <= 0 || (name == "hidden" && value > WidestNetwork))
+            (string name, var kind, var item) = (setting.Key, (TrainSetting)Keywords.Find(setting.Key)!, new Item(setting.Value, null));
+            double value = kind == TrainSetting.Rate
+                ? binder.Evaluator.Constant(item, "The rate").Value
+                : binder.Evaluator.Whole(item, $"'{name}'");
+            if (value <= 0 || (kind == TrainSetting.Hidden && value > WidestNetwork))
             {
-                string allowed = name == "hidden" ? $"from 1 to {WidestNetwork}" : "above 0";
+                string allowed = kind == TrainSetting.Hidden ? $"from 1 to {WidestNetwork}" : "above 0";
                 throw new FaultException(Rule.Value, item.Node.Place, $"'{name}' is {Phrases.Value(value)}, but must be {allowed}. Change it.");
             }
 
-            binder.Model.Training[name] = binder.Model.Training.ContainsKey(name)
+            binder.Model.Training[kind] = binder.Model.Training.ContainsKey(kind)
                 ? throw new FaultException(Rule.Repeated, item.Node.Place, $"'{name}' is set by an earlier 'train' too. Remove one.")
                 : value;
         }

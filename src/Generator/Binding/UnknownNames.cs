@@ -7,7 +7,7 @@ namespace SafeFbsde.Generator.Binding;
 /// <summary>Binding leaves a formula at its first fault. This finds the undeclared names after it, so that one build shows them all.</summary>
 internal sealed class UnknownNames(SymbolTable symbols, FaultList faults)
 {
-    private static readonly string[] Forms = ["if", "sum", "diag", "uniform", "normal"];
+    private static readonly string[] Forms = ["if", "sum", "diag", .. Keywords.Of<StartLaw>()];
 
     /// <summary>The loop indices and arguments in force.</summary>
     private readonly List<string> _local = ["t", "pi"];
@@ -23,7 +23,7 @@ internal sealed class UnknownNames(SymbolTable symbols, FaultList faults)
                 MatrixStatement matrix => [(matrix.Value, null)],
                 LimitStatement limit => [(limit.Body, null)],
                 CostStatement cost => [(cost.Value, null)],
-                Declaration { Keyword: "let" } lets => lets.Items.Select(item => (item.Value!, item.Arguments)),
+                Declaration { Kind: DeclarationKind.Let } lets => lets.Items.Select(item => (item.Value!, item.Arguments)),
                 _ => [],
             };
             foreach ((Node formula, IReadOnlyList<Token>? arguments) in formulas)

@@ -11,7 +11,7 @@ internal sealed class RowBuilder(Model model, FaultList faults)
     private const int DefaultRate = 5, DefaultKeepGamma = 10;
 
     private readonly Graph _graph = model.Graph;
-    private readonly int _keptSides = model.Limits.Where(limit => limit.Statement.Keyword == "keep").Sum(limit => limit.Sides.Count);
+    private readonly int _keptSides = model.Limits.Where(limit => limit.Statement.Kind == LimitKind.Keep).Sum(limit => limit.Sides.Count);
     private readonly HashSet<int> _reached = Reach.OfControls(model);
 
     public List<Row> Build()

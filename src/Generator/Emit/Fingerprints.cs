@@ -2,6 +2,7 @@ using System.Globalization;
 using SafeFbsde.Generator.Algebra;
 using SafeFbsde.Generator.Binding;
 using SafeFbsde.Generator.Calculus;
+using SafeFbsde.Generator.Syntax;
 
 namespace SafeFbsde.Generator.Emit;
 
@@ -54,14 +55,14 @@ internal sealed class Fingerprints
             IEnumerable<ulong> settings = limit.Settings.OrderBy(setting => setting.Key, StringComparer.Ordinal)
                 .SelectMany(setting => new[] { Hash(setting.Key), Hash(setting.Value) });
             yield return (
-                $"{limit.Statement.Keyword} {limit.Statement.Name.Name}",
+                $"{limit.Statement.Kind.Word()} {limit.Statement.Name.Name}",
                 Hash([Hash(limit.Name), .. limit.Sides.Select(side => Hash(side.Slack)), .. settings]));
         }
 
         yield return ("running", Hash(model.RunningCost));
         yield return ("terminal", Hash(model.TerminalCost));
         yield return ("horizon", Hash([(ulong)model.Steps, Hash(model.StepSize.Value)]));
-        yield return ("start", Hash(model.Starts.SelectMany(start => new[] { Hash(start.Kind), Hash(start.Mean), Hash(start.Spread) })));
+        yield return ("start", Hash(model.Starts.SelectMany(x => new[] { Hash($"{x.Law}"), Hash(x.Mean), Hash(x.Spread) })));
         yield return (
             "order", Hash([Hash(derivation.Rows.Select(row => Hash(row.Name))), .. derivation.Audited.Select(limit => Hash(limit.Name))]));
     }

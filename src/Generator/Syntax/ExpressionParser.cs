@@ -166,7 +166,7 @@ internal sealed class ExpressionParser(TokenReader reader)
     private void RefuseJuxtaposition(Token first, (Token, Token) before)
     {
         Token next = reader.Next;
-        if (reader.Keyword is "watch" or "keep" && _lists == 0 && next.Text is "and" or "or" or "&" or "|")
+        if (reader.Kind is LimitKind.Watch or LimitKind.Keep && _lists == 0 && next.Text is "and" or "or" or "&" or "|")
         {
             throw StatementSlips.Joined(next);
         }
@@ -174,7 +174,7 @@ internal sealed class ExpressionParser(TokenReader reader)
         bool isName = next is { Kind: TokenKind.Name, Text: not ("for" or "with" or "step" or "in") };
         if ((isName || next.Kind == TokenKind.Number || next.Is("(")) && !next.StartsLine)
         {
-            throw reader.Keyword == "horizon" && isName && next.Place.Start > reader.Last.Place.End
+            throw reader.Kind is StatementKind.Horizon && isName && next.Place.Start > reader.Last.Place.End
                 ? reader.Unexpected("an operator, 'step' or the end of the statement")
                 : Slips.Juxtaposed(first.Place.To(reader.Last.Place), before, next);
         }

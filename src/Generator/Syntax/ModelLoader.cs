@@ -9,6 +9,8 @@ namespace SafeFbsde.Generator.Syntax;
 /// <param name="cancellation">Stops the work.</param>
 internal sealed class ModelLoader(Func<string, SourceFile?> open, FaultList faults, CancellationToken cancellation)
 {
+    private static readonly string Keyword = StatementKind.Include.Word();
+
     private readonly List<string> _chain = [];
     private readonly HashSet<string> _loaded = [];
     private readonly StringBuilder _source = new();
@@ -25,8 +27,8 @@ internal sealed class ModelLoader(Func<string, SourceFile?> open, FaultList faul
     /// <summary>The paths that a file's own <c>include</c> statements name.</summary>
     public static IEnumerable<string> IncludedPaths(SourceFile file)
     {
-        List<Token> tokens = file.Text.Length <= Limits.TextLength && file.Text.Contains("include") ? new Lexer(file).Read() : [];
-        return tokens.Where((token, i) => token.Kind == TokenKind.Quoted && i > 0 && tokens[i - 1].Is("include"))
+        List<Token> tokens = file.Text.Length <= Limits.TextLength && file.Text.Contains(Keyword) ? new Lexer(file).Read() : [];
+        return tokens.Where((token, i) => token.Kind == TokenKind.Quoted && i > 0 && tokens[i - 1].Is(Keyword))
             .Select(name => file.Resolve(name.Text));
     }
 
@@ -60,7 +62,7 @@ internal sealed class ModelLoader(Func<string, SourceFile?> open, FaultList faul
             }
             else
             {
-                IsWhole &= statement is not BrokenStatement || !statement.Place.Text.StartsWith("include", StringComparison.Ordinal);
+                IsWhole &= statement is not BrokenStatement || !statement.Place.Text.StartsWith(Keyword, StringComparison.Ordinal);
                 Statements.Add(statement);
             }
         }

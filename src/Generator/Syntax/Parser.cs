@@ -5,9 +5,6 @@ namespace SafeFbsde.Generator.Syntax;
 /// <summary>Reads one statement. A fault in one does not stop the next from being read.</summary>
 internal sealed class Parser
 {
-    public static readonly IReadOnlyList<string> Keywords =
-        ["const", "param", "state", "control", "noise", "let", "barrier", "watch", "keep", "cost", "start", "horizon", "train", "plot", "include"];
-
     private readonly List<Token> _tokens;
     private readonly TokenReader _reader;
     private readonly ExpressionParser _expressions;
@@ -41,7 +38,7 @@ internal sealed class Parser
     private static List<string> LikelyNames(List<Token> tokens)
     {
         // In a misspelt declaration the names follow the first word or a comma; without its 'let', the name comes first.
-        bool declares = !StatementSplitter.IsEquation(tokens, 0) && !Keywords.Skip(6).Contains(tokens[0].Text);
+        bool declares = !StatementSplitter.IsEquation(tokens, 0) && Keywords.Find(tokens[0].Text) is not (LimitKind or StatementKind);
         return [.. tokens.Where((token, i) => declares && token.Kind == TokenKind.Name && (i <= 1 || tokens[i - 1].Is(",")))
             .Select(token => token.Text)];
     }
@@ -88,22 +85,21 @@ internal sealed class Parser
 
         if (_reader.Accept("="))
         {
-            return first.Text is "f" or "G" or "Sigma" or "Σ"
-                ? new MatrixStatement(first.Is("Σ") ? first with { Text = "Sigma" } : first, _expressions.Expression())
+            return Keywords.Find(first.Text) is MatrixKind matrix
+                ? new MatrixStatement(matrix, first.Place, _expressions.Expression())
                 : throw StatementSlips.BareEquals(_tokens);
         }
 
-        return first.Text switch
+        return Keywords.Find(first.Text) switch
         {
-            "const" or "param" or "state" or "control" or "noise" or "let" =>
-                new Declaration(first.Text, _reader.Separated(() => Declared(first.Text))),
-            "barrier" or "watch" or "keep" => Limit(first.Text),
-            "cost" => Cost(),
-            "start" => new StartStatement(_reader.Separated(Start)),
-            "horizon" => Horizon(),
-            "train" => new TrainStatement(_reader.Separated(Setting)),
-            "plot" => Plot(),
-            "include" => new IncludeStatement(
+            DeclarationKind kind => new Declaration(kind, _reader.Separated(() => Declared(kind))),
+            LimitKind kind => Limit(kind),
+            StatementKind.Cost => Cost(),
+            StatementKind.Start => new StartStatement(_reader.Separated(Start)),
+            StatementKind.Horizon => Horizon(),
+            StatementKind.Train => new TrainStatement(_reader.Separated(Setting)),
+            StatementKind.Plot => Plot(),
+            StatementKind.Include => new IncludeStatement(
                 _reader.Next.Kind == TokenKind.Quoted ? _reader.Take() : throw _reader.Unexpected("a file name in double quotes")),
             _ => throw StatementSlips.NoStatement(_tokens),
         };
@@ -124,11 +120,11 @@ internal sealed class Parser
         return new Equation(state, _expressions.Expression());
     }
 
-    private Declared Declared(string keyword)
+    private Declared Declared(DeclarationKind kind)
     {
-        NameNode target = _expressions.Name($"a name to declare with '{keyword}'");
+        NameNode target = _expressions.Name($"a name to declare with '{kind.Word()}'");
         List<Token>? arguments = null;
-        if (keyword == "let" && target.Indices.Count == 0 && _reader.Next.Is("("))
+        if (kind == DeclarationKind.Let && target.Indices.Count == 0 && _reader.Next.Is("("))
         {
             Token opener = _reader.Take();
             arguments = _reader.Next.Is(")") ? [] : _reader.Separated(() => _reader.ExpectName("the name of an argument"));
@@ -139,33 +135,33 @@ internal sealed class Parser
             }
         }
 
-        if (keyword is "const" or "param" or "let")
+        if (kind is DeclarationKind.Const or DeclarationKind.Param or DeclarationKind.Let)
         {
-            _reader.Expect("=", $"{keyword} {target.Name} = 1");
+            _reader.Expect("=", $"{kind.Word()} {target.Name} = 1");
             Node value = _expressions.Expression();
             return value is ListNode list && target.Indices.Count == 0 && arguments is null
-                ? throw StatementSlips.Unsized(keyword, target, list)
+                ? throw StatementSlips.Unsized(kind, target, list)
                 : new Declared(target, arguments, value);
         }
 
-        if (keyword == "state" && _reader.Next.Is("="))
+        if (kind == DeclarationKind.State && _reader.Next.Is("="))
         {
             throw new FaultException(Rule.Syntax, _reader.Next.Place, $"A state gets its first value elsewhere. Write 'start {target.Name} = ...'.");
         }
 
-        bool bounded = keyword == "control" && _reader.Accept("in");
+        bool bounded = kind == DeclarationKind.Control && _reader.Accept("in");
         return bounded && !_reader.Next.Is("[")
             ? throw _reader.Unexpected("limits in square brackets, as in 'control u in [-1, 1]'")
             : new Declared(target, null, bounded ? _expressions.Expression() : null);
     }
 
-    private LimitStatement Limit(string keyword)
+    private LimitStatement Limit(LimitKind kind)
     {
-        string example = keyword == "barrier" ? "barrier name: 1 - x^2" : $"{keyword} name: x <= 1";
+        string example = kind == LimitKind.Barrier ? "barrier name: 1 - x^2" : $"{kind.Word()} name: x <= 1";
         NameNode name = _expressions.Name($"a name, as in '{example}'");
         _reader.Expect(":", example);
         Node body = _expressions.Expression();
-        return new LimitStatement(keyword, name, body, _reader.Accept("with") ? _reader.Separated(Setting) : []);
+        return new LimitStatement(kind, name, body, _reader.Accept("with") ? _reader.Separated(Setting) : []);
     }
 
     private Setting Setting()

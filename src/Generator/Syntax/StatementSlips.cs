@@ -9,21 +9,26 @@ internal static class StatementSlips
     private const string Horizon = "Write it as in 'horizon 1.5 step 0.02': the length and then the step, with no units.";
 
     /// <summary>Advice on a token that does not fit in a statement of some kind, or null.</summary>
-    public static string? Advice(string keyword, Token last, Token next) => (keyword, next.Text) switch
+    public static string? Advice(Enum? kind, Token last, Token next) => (kind, next.Text) switch
     {
-        ("horizon", _) => Horizon,
-        ("cost", _) when last.Text is "cost" or "running" or "terminal" => "Write it as in 'cost running x^2 + u^2' or 'cost terminal x^2'.",
-        ("state", "in" or "<" or "<=" or ">" or ">=") => "A state's limits are a statement of their own, as in 'keep name: -1 <= x <= 1'.",
-        ("control", "-" or "<" or "<=" or ">" or ">=") => "Give its limits as in 'control u in [-1, 1]', or 'control u in [0, inf]'.",
-        ("noise", "=" or "~") => "Each noise is standard white noise. Scale it where it is used: \"x' = u + 0.1*w\".",
-        ("start", "in") => "For a random start, write 'start x ~ uniform(0, 1)'.",
-        ("watch" or "keep" or "barrier" or "cost", "'") =>
-            $"A {keyword} cannot read a rate. To {(keyword == "cost" ? "charge for" : "limit")} a control's rate, make the control " +
-            $"a state and control its rate: 'state {RateName(last)}', 'control rate in [-1, 1]' and \"{RateName(last)}' = rate\". " +
+        (StatementKind.Horizon, _) => Horizon,
+        (StatementKind.Cost, _) when (last.Text == kind.Word() || last.Text is "running" or "terminal") =>
+            "Write it as in 'cost running x^2 + u^2' or 'cost terminal x^2'.",
+        (DeclarationKind.State, "in" or "<" or "<=" or ">" or ">=") =>
+            "A state's limits are a statement of their own, as in 'keep name: -1 <= x <= 1'.",
+        (DeclarationKind.Control, "-" or "<" or "<=" or ">" or ">=") =>
+            "Give its limits as in 'control u in [-1, 1]', or 'control u in [0, inf]'.",
+        (DeclarationKind.Noise, "=" or "~") => "Each noise is standard white noise. Scale it where it is used: \"x' = u + 0.1*w\".",
+        (StatementKind.Start, "in") => "For a random start, write 'start x ~ uniform(0, 1)'.",
+        (LimitKind or StatementKind.Cost, "'") =>
+            $"A {kind.Word()} cannot read a rate. To {(kind is StatementKind.Cost ? "charge for" : "limit")} a control's rate, " +
+            "make the control a state and control its rate: " +
+            $"'state {RateName(last)}', 'control rate in [-1, 1]' and \"{RateName(last)}' = rate\". " +
             "For a state's rate, write out the right side of its equation.",
-        ("watch" or "keep", "in") => "Write a range as '-1 <= x <= 1'.",
-        ("watch" or "keep" or "barrier", ",") => "Give each limit its own statement, and put settings after 'with'.",
-        ("state" or "control" or "noise", _) when next.Kind == TokenKind.Name && last.Kind == TokenKind.Name => "Put a comma between names.",
+        (LimitKind.Watch or LimitKind.Keep, "in") => "Write a range as '-1 <= x <= 1'.",
+        (LimitKind, ",") => "Give each limit its own statement, and put settings after 'with'.",
+        (DeclarationKind.State or DeclarationKind.Control or DeclarationKind.Noise, _)
+            when next.Kind == TokenKind.Name && last.Kind == TokenKind.Name => "Put a comma between names.",
         _ => null,
     };
 
@@ -43,7 +48,7 @@ internal static class StatementSlips
         }
 
         string word = first.Place.Text;
-        string anyOf = $"Start with one of {string.Join(", ", Parser.Keywords)}, or write an equation as \"x' = ...\".";
+        string anyOf = $"Start with one of {string.Join(", ", Keywords.Openers)}, or write an equation as \"x' = ...\".";
         string message =
             first.Is("/") ? "A statement cannot start with '/'. A comment starts with '#'."
             : first.Is("for") ? "A statement cannot start with 'for'. It goes last on the statement's line: \"x[i]' = ... for i in 1..n\"."
@@ -56,7 +61,7 @@ internal static class StatementSlips
             : tokens is [_, { Text: "(" }, { Text: "0" }, { Text: ")" }, ..] ? $"A first value is written 'start {word} = ...'."
             : tokens.TakeWhile(token => !token.Is("=")).Any(token => token.Is("'"))
                 ? "An equation has one state's rate alone on its left. Solve for it, as in \"v' = (u - b*v)/m\"."
-            : $"'{word}' starts no statement. {Synonym(word) ?? Phrases.Suggest(word, Parser.Keywords, anyOf)}";
+            : $"'{word}' starts no statement. {Synonym(word) ?? Phrases.Suggest(word, Keywords.Openers, anyOf)}";
         return new FaultException(Rule.Syntax, first.Place, message);
     }
 
@@ -84,13 +89,14 @@ internal static class StatementSlips
     }
 
     /// <summary>A list given to a name that has no size.</summary>
-    public static FaultException Unsized(string keyword, NameNode name, ListNode list)
+    public static FaultException Unsized(DeclarationKind kind, NameNode name, ListNode list)
     {
         static string Size(ListNode list) => list.Items.OfType<RepeatNode>().Any() ? "n" : Phrases.Value(list.Items.Count);
         string sizes = list.Items is [ListNode row, ..] ? $"{Size(list)}, {Size(row)}" : Size(list);
         return new FaultException(
             Rule.Shape, name.Place,
-            $"'{name.Name}' is given a list, but has no size. Write '{keyword} {name.Name}[{sizes}] = ...', or group with ( ), not [ ].");
+            $"'{name.Name}' is given a list, but has no size. " +
+            $"Write '{kind.Word()} {name.Name}[{sizes}] = ...', or group with ( ), not [ ].");
     }
 
     private static string RateName(Token beforePrime) => beforePrime.Kind == TokenKind.Name ? beforePrime.Text : "u";

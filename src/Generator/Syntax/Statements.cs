@@ -14,17 +14,17 @@ internal abstract record Statement
 /// <param name="Value">What follows '=', or a control's [lower, upper].</param>
 internal sealed record Declared(NameNode Target, IReadOnlyList<Token>? Arguments, Node? Value);
 
-internal sealed record Declaration(string Keyword, IReadOnlyList<Declared> Items) : Statement;
+internal sealed record Declaration(DeclarationKind Kind, IReadOnlyList<Declared> Items) : Statement;
 
 internal sealed record Equation(NameNode State, Node Rate) : Statement;
 
 /// <summary><c>f</c>, <c>G</c> or <c>Sigma</c>.</summary>
-internal sealed record MatrixStatement(Token Name, Node Value) : Statement;
+internal sealed record MatrixStatement(MatrixKind Kind, Place NamePlace, Node Value) : Statement;
 
 internal sealed record Setting(Token Name, Node Value);
 
 /// <summary>A <c>barrier</c>, <c>watch</c> or <c>keep</c>.</summary>
-internal sealed record LimitStatement(string Keyword, NameNode Name, Node Body, IReadOnlyList<Setting> Settings) : Statement;
+internal sealed record LimitStatement(LimitKind Kind, NameNode Name, Node Body, IReadOnlyList<Setting> Settings) : Statement;
 
 internal sealed record CostStatement(bool IsTerminal, Node Value) : Statement;
 

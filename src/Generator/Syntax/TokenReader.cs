@@ -11,8 +11,8 @@ internal sealed class TokenReader(List<Token> tokens)
 
     public Token Last => Peek(-1);
 
-    /// <summary>The statement's keyword, or empty for an equation.</summary>
-    public string Keyword => StatementSplitter.IsEquation(tokens, 0) ? "" : tokens[0].Text;
+    /// <summary>The statement's kind, or null if its first word is no keyword.</summary>
+    public Enum? Kind { get; } = StatementSplitter.IsEquation(tokens, 0) ? null : Keywords.Find(tokens[0].Text);
 
     public Token Peek(int ahead) => _at + ahead >= 0 && _at + ahead < tokens.Count
         ? tokens[_at + ahead]
@@ -72,7 +72,7 @@ internal sealed class TokenReader(List<Token> tokens)
         }
 
         string found = next.Kind == TokenKind.End ? "the statement ends" : $"found '{next.Place.Text}'";
-        string? advice = StatementSlips.Advice(Keyword, Last, next) ?? Slips.Advice(Last, next, Peek(1));
+        string? advice = StatementSlips.Advice(Kind, Last, next) ?? Slips.Advice(Last, next, Peek(1));
         return new FaultException(Rule.Syntax, next.Place, $"Expected {expected}, but {found}. {advice}".TrimEnd());
     }
 }

@@ -27,7 +27,7 @@ internal static class InfoEmitter
         code.List("Constraints =", derivation.Rows.Select(Constraint), ",");
         code.List("Limits =", derivation.Audited.Select(limit => Limit(limit, model.Graph)), ",");
         code.List("Keeps =", derivation.Verdicts.Select(Keep), ",");
-        code.List("Starts =", model.Starts.Select(start => "StartKind." + start.Kind), ",");
+        code.List("Starts =", model.Starts.Select(start => "StartKind." + start.Law), ",");
         code.List("Plots =", model.Plots.Select(plot => $"({plot.X}, {plot.Y})"), ",");
         code.List("Requirements =", model.Requirements.Select(requirement => Quote(requirement.Failure)), ",");
         if (derivation.Rows.Any(row => row.D.Reads(Uses.Time) || row.Barrier.Lgh.Any(entry => entry.Value.Reads(Uses.Time))))
@@ -41,9 +41,9 @@ internal static class InfoEmitter
             code.Line($"Substeps = {model.Substeps},");
         }
 
-        foreach (KeyValuePair<string, double> setting in model.Training)
+        foreach (KeyValuePair<TrainSetting, double> setting in model.Training)
         {
-            string property = setting.Key switch { "batch" => "Batch", "iterations" => "Iterations", "rate" => "LearningRate", _ => "Hidden" };
+            string property = setting.Key == TrainSetting.Rate ? "LearningRate" : $"{setting.Key}";
             code.Line($"{property} = {Number.Format(setting.Value)},");
         }
 

@@ -2,6 +2,7 @@ using SafeFbsde.Generator.Algebra;
 using SafeFbsde.Generator.Binding;
 using SafeFbsde.Generator.Calculus;
 using SafeFbsde.Generator.Diagnostics;
+using SafeFbsde.Generator.Syntax;
 
 namespace SafeFbsde.Generator.Emit.Formulas;
 
@@ -52,9 +53,9 @@ internal sealed class Worksheet(Derivation derivation)
             yield return Cut("Limits: each is broken where its slack is negative", Slacks);
         }
 
-        IGrouping<(string, string), Row>[] families =
-            [.. derivation.Rows.GroupBy(row => (row.Limit.Statement.Keyword, row.Limit.Statement.Name.Name))];
-        foreach (IGrouping<(string, string), Row> family in families.Take(MostFamilies))
+        IGrouping<(LimitKind, string), Row>[] families =
+            [.. derivation.Rows.GroupBy(row => (row.Limit.Statement.Kind, row.Limit.Statement.Name.Name))];
+        foreach (IGrouping<(LimitKind, string), Row> family in families.Take(MostFamilies))
         {
             (int count, Row[] shown) = (family.Count(), [.. family.Take(MostMembers)]);
             foreach (Row row in shown)
