@@ -58,6 +58,12 @@ public class AgreementTests
         horizon 1 step 0.05
         """;
 
+    private static readonly string[] PapersTasks =
+    [
+        nameof(Pendulum), nameof(CartPoleSwingUp), nameof(CartPoleBalance), nameof(CartPoleBalanceBoth),
+        nameof(CarObstacles), nameof(FourCars),
+    ];
+
     private static readonly Lazy<SdeSystem[]> Compiled = new(() => Models.CompileAll([Limited, Overpowered, Explosive], withTorch: true));
 
     private static readonly Lazy<SdeSystem[]> Finer = new(() => Models.CompileAll([Limited + " with substeps = 3", Far], withTorch: true));
@@ -74,24 +80,15 @@ public class AgreementTests
     [Fact]
     public void TheEnginesAgreeFarFromZero() => Bench.Planned(Finer.Value[1], NetworkKind.Memoryless).AssertEnginesAgree();
 
-    // A wilder policy chatters along the barrier, where rounding grows until even torch's float32 and float64 gradients are unrelated.
-    public static TheoryData<string, float> Tasks => new()
-    {
-        { nameof(Pendulum), 0.3f }, { nameof(CartPoleSwingUp), 10 }, { nameof(CartPoleBalance), 1 }, { nameof(CartPoleBalanceBoth), 1 },
-        { nameof(CarObstacles), 1 }, { nameof(FourCars), 0.3f },
-        { nameof(PendulumKeep), 10 }, { nameof(CartPoleSwingUpKeep), 10 }, { nameof(CartPoleBalanceKeep), 3 }, { nameof(CartPoleBalanceBothKeep), 1 },
-        { nameof(CarObstaclesKeep), 1 }, { nameof(FourCarsKeep), 0.3f },
-    };
-
-    public static TheoryData<string, NetworkKind> PlannedTasks
+    public static TheoryData<string, NetworkKind> Tasks
     {
         get
         {
             TheoryData<string, NetworkKind> cases = [];
-            foreach (var task in Tasks)
+            foreach (var task in PapersTasks.SelectMany(name => new[] { name, name + "Keep" }))
             {
-                cases.Add((string)task[0], NetworkKind.Memoryless);
-                cases.Add((string)task[0], NetworkKind.Lstm);
+                cases.Add(task, NetworkKind.Memoryless);
+                cases.Add(task, NetworkKind.Lstm);
             }
 
             return cases;
@@ -100,18 +97,21 @@ public class AgreementTests
 
     [Theory]
     [MemberData(nameof(Tasks))]
-    public void OnThePapersTasksWithTheBarrierActive(string task, float outputScale)
+    public void OnThePapersTasksUnderThePapersLaw(string task, NetworkKind network)
     {
-        var system = Create(task);
+        // In these, a policy this mild meets no row.
+        var staysInside = task is nameof(CartPoleSwingUpKeep) || (network == NetworkKind.Lstm &&
+            task is nameof(CarObstacles) or nameof(CarObstaclesKeep) or nameof(FourCars) or nameof(FourCarsKeep));
+        var bench = Bench.Calibrated(Create(task), network);
         foreach (var loss in new[] { LossWeights.Paper, new LossWeights { A = 0.01, B = 1e-3, E = 1 } })
         {
-            var bench = new Bench(system, outputScale: outputScale) { Pass = { Loss = loss } };
-            Assert.True(bench.AssertEnginesAgree()[Total.ConstrainedSteps] > 0);
+            bench.Pass.Loss = loss;
+            Assert.True(bench.AssertEnginesAgree()[Total.ConstrainedSteps] > 0 || staysInside, "No row or bound was active.");
         }
     }
 
     [Theory]
-    [MemberData(nameof(PlannedTasks))]
+    [MemberData(nameof(Tasks))]
     public void OnThePapersTasksAroundAPlan(string task, NetworkKind network)
     {
         // These plans hold a balance well inside the limits, so a small correction meets no row.

@@ -12,6 +12,9 @@ internal sealed class Bench
 
     private const int Hidden = 8;
 
+    // A wilder policy chatters along the barrier, where rounding grows until even torch's float32 and float64 gradients are unrelated.
+    private const float PlannedWeights = 0.2f, PaperWeights = 0.1f;
+
     /// <summary>Under the paper's law.</summary>
     public Bench(
         SdeSystem system, int batch = 19, float outputScale = 1, bool constrained = true, SdeSystem plant = null,
@@ -42,15 +45,19 @@ internal sealed class Bench
 
     public Pass Pass { get; }
 
-    /// <summary>Under the law that the trainer makes for the system, whose units let small weights suit every task.</summary>
+    /// <summary>Under the law that the trainer makes for the system, whose units let one size of weights suit every task.</summary>
     public static Bench Planned(SdeSystem system, NetworkKind network, int batch = 19)
     {
-        using var trainer = new Trainer(system, new() { Network = network, Hidden = Hidden, Iterations = 1, Batch = 16, Threads = 1 });
-        trainer.Step();
-        var (bench, random) = (new Bench(system, batch) { Network = trainer.Network }, new Random(1));
-        (bench.Pass.Law, bench.Pass.Loss) = (Assert.IsType<PlanLaw>(trainer.State.Law), LossWeights.CostOnly);
-        bench.Pass.Weights = [.. Enumerable.Range(0, bench.Layout.Length).Select(_ => (double)(0.2f * (random.NextSingle() - 0.5f)))];
-        return bench;
+        using var trainer = Started(system, new() { Network = network });
+        var bench = new Bench(system, batch) { Network = trainer.Network, Pass = { Loss = LossWeights.CostOnly } };
+        return bench.Under(Assert.IsType<PlanLaw>(trainer.State.Law), PlannedWeights);
+    }
+
+    /// <summary>Under the paper's law in the trainer's units, which are found with no output and so suit either network.</summary>
+    public static Bench Calibrated(SdeSystem system, NetworkKind network)
+    {
+        using var trainer = Started(system, new() { Objective = Objective.Paper });
+        return new Bench(system, network: network).Under(Assert.IsType<ValueGradientLaw>(trainer.State.Law), PaperWeights);
     }
 
     public EngineSession Open(Engine engine) => engine.Open(Problem, new SessionOptions(Network, 1, Cluster.Local, Trains: true));
@@ -101,4 +108,19 @@ internal sealed class Bench
     }
 
     public static double Length(IEnumerable<double> vector) => Math.Sqrt(vector.Sum(entry => entry * entry));
+
+    private static Trainer Started(SdeSystem system, TrainingOptions options)
+    {
+        var trainer = new Trainer(system, options with { Hidden = Hidden, Iterations = 1, Batch = 16, Threads = 1 });
+        trainer.Step();
+        return trainer;
+    }
+
+    private Bench Under(ControlLaw law, float weightRange)
+    {
+        var random = new Random(1);
+        Pass.Law = law;
+        Pass.Weights = [.. Enumerable.Range(0, Layout.Length).Select(_ => (double)(weightRange * (random.NextSingle() - 0.5f)))];
+        return this;
+    }
 }
