@@ -6,7 +6,7 @@ namespace SafeFbsde.Generator.Binding;
 /// <summary>Lists a symbol's members. The numbers in brackets are sizes, or under a <c>for</c>, one member's indices.</summary>
 internal static class Families
 {
-    public static void List(Symbol symbol, Evaluator evaluator)
+    public static void List(Symbol symbol, NodeEvaluator evaluator)
     {
         foreach ((Declared item, Declaration statement) in symbol.Declarations)
         {
@@ -31,7 +31,7 @@ internal static class Families
         }
     }
 
-    private static void ListBySize(Symbol symbol, Declared item, Evaluator evaluator)
+    private static void ListBySize(Symbol symbol, Declared item, NodeEvaluator evaluator)
     {
         List<int[]> indices = [[]];
         foreach (Node sizeNode in item.Target.Indices)
@@ -50,7 +50,7 @@ internal static class Families
         }
 
         evaluator.Model.Graph.Spend(40 * indices.Count);
-        bool hasValues = symbol.Rank > 0 && symbol.Keyword is "const" or "param" or "let";
+        bool hasValues = symbol.Rank > 0 && symbol.HasValue;
         List<Item>? values = hasValues ? evaluator.Lists.Fill(new Item(item.Value!, null), symbol.Sizes, $"'{symbol.Name}'") : null;
         for (int i = 0; i < indices.Count; i++)
         {
