@@ -21,7 +21,6 @@ internal sealed partial record CLibrary(string Prefix, string Header, string Sou
     public static CLibrary Of(SdeSystem system, Policy? policy, string? name = null, CancellationToken cancellation = default)
     {
         policy?.RequireModel(system);
-        policy?.RequireBuiltInNetwork();
         string prefix = PrefixOf(system.Info, name);
         QpStructure qp = new StepQp(system, constrained: true).Structure;
         CTerms terms = Terms(system, policy is not null, cancellation);

@@ -12,7 +12,7 @@ internal sealed record ParameterGroup(string Name, int First, int Count, bool Is
 /// <param name="Law">Fixed, or how it is drawn.</param>
 /// <param name="Mean">The mean.</param>
 /// <param name="Spread">Half the width if uniform, the standard deviation if normal.</param>
-internal sealed record StateStart(StartLaw Law, Expr Mean, Expr Spread);
+internal sealed record StateStart(Distribution Law, Expr Mean, Expr Spread);
 
 /// <summary>One side of a limit, as an expression that is not negative inside it.</summary>
 /// <param name="Suffix">".lower" or ".upper" when there are two sides.</param>

@@ -172,7 +172,7 @@ internal sealed class NodeEvaluator
             case "diag":
                 throw new FaultException(
                     Rule.Shape, call.Place, "diag(...) is a matrix, not a number. Use it as the whole of G or Sigma.");
-            case var law when Keywords.Find(law) is StartLaw:
+            case var law when Keywords.Find(law) is Distribution:
                 throw new FaultException(
                     Rule.Shape, call.Place, $"{law}(...) is a distribution, not a number. Use it as in 'start x ~ {law}(0, 1)'.");
         }

@@ -37,7 +37,7 @@ internal static class TaskBinder
     private static void BindStarts(Binder binder)
     {
         Model model = binder.Model;
-        model.Starts = [.. model.States.Select(_ => new StateStart(StartLaw.Fixed, model.Graph.Zero, model.Graph.Zero))];
+        model.Starts = [.. model.States.Select(_ => new StateStart(Distribution.Fixed, model.Graph.Zero, model.Graph.Zero))];
         var given = new Place?[model.States.Count];
         binder.Each<StartStatement>((statement, scope) =>
         {
@@ -57,7 +57,7 @@ internal static class TaskBinder
                         : name.Place;
                     model.Starts[state] = isRandom
                         ? Random(item, member, binder)
-                        : new StateStart(StartLaw.Fixed, binder.Evaluator.Static(item, $"The start of {member}"), model.Graph.Zero);
+                        : new StateStart(Distribution.Fixed, binder.Evaluator.Static(item, $"The start of {member}"), model.Graph.Zero);
                 }
             }
         });
@@ -65,7 +65,7 @@ internal static class TaskBinder
 
     private static StateStart Random(Item item, string state, Binder binder)
     {
-        if (item.Node is not CallNode { Arguments: [var firstNode, var secondNode] } call || Keywords.Find(call.Name) is not StartLaw law)
+        if (item.Node is not CallNode { Arguments: [var firstNode, var secondNode] } call || Keywords.Find(call.Name) is not Distribution law)
         {
             throw Expander.WrongCount(
                 item.Node.Place, "A random start is uniform(low, high) or normal(mean, standard deviation). Write one of these.");
@@ -73,15 +73,15 @@ internal static class TaskBinder
 
         Expr first = binder.Evaluator.Static(item with { Node = firstNode }, $"The start of {state}");
         Expr second = binder.Evaluator.Static(item with { Node = secondNode }, $"The start of {state}");
-        if (law == StartLaw.Normal)
+        if (law == Distribution.Normal)
         {
             binder.Require(
                 Simplify.LessOrEqual(binder.Model.Graph.Zero, second), call.Place, $"the start of {state} has a negative standard deviation");
-            return new StateStart(StartLaw.Normal, first, second);
+            return new StateStart(Distribution.Normal, first, second);
         }
 
         binder.Require(Simplify.LessOrEqual(first, second), call.Place, $"the start of {state} has its low end above its high end");
-        return new StateStart(StartLaw.Uniform, (first + second) / 2, (second - first) / 2);
+        return new StateStart(Distribution.Uniform, (first + second) / 2, (second - first) / 2);
     }
 
     private static void BindHorizon(Binder binder)

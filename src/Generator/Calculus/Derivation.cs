@@ -47,7 +47,7 @@ internal sealed class Derivation
             }.Where(reason => reason.Holds).Select(reason => reason.Text),
         ];
         bool startsAnywhere = rows.SelectMany(row => row.Chain!.Choice.AtDefaults).SelectMany(stage => stage.Gradient)
-            .Any(slope => Model.Starts[slope.Column] is { Law: StartLaw.Normal } start && Model.AtDefaults(start.Spread) > 0);
+            .Any(slope => Model.Starts[slope.Column] is { Law: Distribution.Normal } start && Model.AtDefaults(start.Spread) > 0);
         string explanation = reasons.Length > 0
             ? $"The risk is only an approximation, because {string.Join(", and ", reasons)}. Only the audit can tell."
             : startsAnywhere

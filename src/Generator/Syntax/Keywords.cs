@@ -10,7 +10,7 @@ internal enum StatementKind { Cost, Start, Horizon, Train, Plot, Include }
 internal enum MatrixKind { Drift, Actuation, Diffusion }
 
 /// <summary>Named as the members of the runtime's StartKind are.</summary>
-internal enum StartLaw { Fixed, Uniform, Normal }
+internal enum Distribution { Fixed, Uniform, Normal }
 
 /// <summary>Named as the properties of ModelInfo are (Rate is LearningRate), in the order that generated code sets them.</summary>
 internal enum TrainSetting { Batch, Hidden, Iterations, Rate }
@@ -26,7 +26,7 @@ internal static class Keywords
         (StatementKind.Cost, "cost"), (StatementKind.Start, "start"), (StatementKind.Horizon, "horizon"),
         (StatementKind.Train, "train"), (StatementKind.Plot, "plot"), (StatementKind.Include, "include"),
         (MatrixKind.Drift, "f"), (MatrixKind.Actuation, "G"), (MatrixKind.Diffusion, "Sigma"), (MatrixKind.Diffusion, "Σ"),
-        (StartLaw.Uniform, "uniform"), (StartLaw.Normal, "normal"),
+        (Distribution.Uniform, "uniform"), (Distribution.Normal, "normal"),
         (TrainSetting.Batch, "batch"), (TrainSetting.Iterations, "iterations"), (TrainSetting.Rate, "rate"),
         (TrainSetting.Hidden, "hidden"),
     ];

@@ -30,7 +30,6 @@ public sealed class Controller
     {
         ArgumentNullException.ThrowIfNull(policy);
         policy.RequireModel(system);
-        policy.RequireBuiltInNetwork();
         foreach ((string name, double trained) in ModelChanges.Kept(policy.Parameters, system.Info))
         {
             if (!allowOtherParameters && system[name] != trained)

@@ -76,7 +76,6 @@ public sealed partial class Policy
         ArgumentNullException.ThrowIfNull(plant);
         options ??= new EvaluationOptions();
         Require.AtLeastOne(options.Trajectories, nameof(options.Trajectories));
-        RequireBuiltInNetwork();
         Require.That(
             options.Substeps is null or (>= 1 and <= Scheme.MostSubsteps), nameof(options.Substeps), options.Substeps ?? 0,
             $"from 1 to {Scheme.MostSubsteps}");
@@ -114,14 +113,6 @@ public sealed partial class Policy
             throw new ModelException(
                 $"This policy was trained on a model ({ModelName}) that differs from {system.Info.Name} in {changes}. " +
                 "Use the model's text as it was then, which the policy holds in ModelSource, or train again.");
-        }
-    }
-
-    internal void RequireBuiltInNetwork()
-    {
-        if (Network is CustomNetwork)
-        {
-            throw CustomNetwork.CannotRun();
         }
     }
 }

@@ -68,7 +68,7 @@ public sealed class SafetyFilter
         {
             // A free control is returned as it came, without the rounding of R⁻¹ R.
             nominal.CopyTo(solver.U);
-            solver.HoldLimits();
+            _qp.Structure.HoldLimits<double>(solver.U);
         }
         else if (status == ControlStatus.Constrained && BreaksARow())
         {
@@ -96,7 +96,7 @@ public sealed class SafetyFilter
         }
 
         _qp.Terms.LinearTerm(time, state, valueGradient, _qp.Solver.Q);
-        return _qp.Solve(time, state, control);
+        return _qp.Deliver(_qp.Solve(time, state), control);
     }
 
     /// <summary>A moving limit that silently stood still at t = 0 would look enforced, and not be.</summary>

@@ -64,12 +64,9 @@ internal sealed class StepQp : IFilter<double>
         return double.IsFinite(t) && IsUsable(x);
     }
 
-    public void Apply(double t, ReadOnlySpan<double> x, Span<double> u) => Status = Solve(t, x, u);
+    public void Apply(double t, ReadOnlySpan<double> x, Span<double> u) => Status = Deliver(Solve(t, x), u);
 
-    /// <summary>Solves with the q that the caller has written to <see cref="QpSolver.Q"/>.</summary>
-    public ControlStatus Solve(double t, ReadOnlySpan<double> x, Span<double> control) => Deliver(Solve(t, x), control);
-
-    /// <summary>The same, leaving the control in <see cref="QpSolver.U"/>.</summary>
+    /// <summary>Solves with the q that the caller has written, and leaves the control in <see cref="QpSolver.U"/>.</summary>
     public ControlStatus Solve(double t, ReadOnlySpan<double> x)
     {
         if (_h.Length > 0)

@@ -45,6 +45,12 @@ internal static class Arithmetic
             ? BitCast<double, T>(Math.Min(Math.Max(BitCast<T, double>(value), lower), upper))
             : BitCast<Vector<float>, T>(Vector.ClampNative(BitCast<T, Vector<float>>(value), new((float)lower), new((float)upper)));
 
+    /// <summary>a b + c.</summary>
+    [MethodImpl(Inline)]
+    public static T MultiplyAdd<T>(T a, T b, T c)
+        where T : unmanaged => typeof(T) == typeof(double) ? (a * b) + c : BitCast<Vector<float>, T>(
+            Vector.MultiplyAddEstimate(BitCast<T, Vector<float>>(a), BitCast<T, Vector<float>>(b), BitCast<T, Vector<float>>(c)));
+
     /// <summary>y += x.</summary>
     [MethodImpl(Inline)]
     public static void Add<T>(ReadOnlySpan<T> x, Span<T> y)
@@ -91,8 +97,8 @@ internal static class Arithmetic
                 float* entry = first + (i * down);
                 for (int j = 0; j < x.Length; j++, entry += along)
                 {
-                    (y0, y1) = (MultiplyAdd(entry[0], x[j], y0), MultiplyAdd(entry[down], x[j], y1));
-                    (y2, y3) = (MultiplyAdd(entry[2 * down], x[j], y2), MultiplyAdd(entry[3 * down], x[j], y3));
+                    (y0, y1) = (MultiplyAdd(Of<T>(entry[0]), x[j], y0), MultiplyAdd(Of<T>(entry[down]), x[j], y1));
+                    (y2, y3) = (MultiplyAdd(Of<T>(entry[2 * down]), x[j], y2), MultiplyAdd(Of<T>(entry[3 * down]), x[j], y3));
                 }
 
                 (y[i], y[i + 1], y[i + 2], y[i + 3]) = (y0, y1, y2, y3);
@@ -103,17 +109,11 @@ internal static class Arithmetic
                 T sum = y[i];
                 for (int j = 0; j < x.Length; j++)
                 {
-                    sum = MultiplyAdd(first[(i * down) + (j * along)], x[j], sum);
+                    sum = MultiplyAdd(Of<T>(first[(i * down) + (j * along)]), x[j], sum);
                 }
 
                 y[i] = sum;
             }
         }
     }
-
-    [MethodImpl(Inline)]
-    private static T MultiplyAdd<T>(float a, T b, T c)
-        where T : unmanaged => typeof(T) == typeof(double)
-            ? (Of<T>(a) * b) + c
-            : BitCast<Vector<float>, T>(Vector.MultiplyAddEstimate(new(a), BitCast<T, Vector<float>>(b), BitCast<T, Vector<float>>(c)));
 }

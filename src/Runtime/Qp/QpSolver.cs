@@ -61,7 +61,7 @@ internal sealed class QpSolver
             return Refuse();
         }
 
-        HoldLimits();
+        _structure.HoldLimits<double>(U);
         for (int row = 0; row < _structure.ModelRows && (!finished || _search.MetZeroRow); row++)
         {
             if (IsBroken(row))
@@ -120,7 +120,7 @@ internal sealed class QpSolver
     {
         Active.Reset(0);
         Array.Clear(U);
-        HoldLimits();
+        _structure.HoldLimits<double>(U);
         return ControlStatus.BadInput;
     }
 
@@ -155,6 +155,4 @@ internal sealed class QpSolver
             }
         }
     }
-
-    public void HoldLimits() => _structure.HoldLimits<double>(U);
 }

@@ -2,30 +2,13 @@ using System.Runtime.CompilerServices;
 
 namespace SafeFbsde.Qp;
 
-/// <summary>The rows c_i u &lt;= d_i of one QP in double, and the products with them and R⁻¹ that a solver needs.</summary>
-internal sealed class SparseRows(QpStructure structure)
+/// <summary>The rows of one QP in double, with the sizes that the exact solver judges them by.</summary>
+internal sealed class SparseRows(QpStructure structure) : ConstraintRows<double>(structure)
 {
     private readonly int[] _start = structure.RowStart, _columns = structure.Columns;
     private readonly double[] _weight = structure.R, _inverse = structure.Inverse;
     private readonly int _controls = structure.Controls;
     private readonly bool _diagonal = structure.IsDiagonal;
-
-    public double[] C { get; } = [.. structure.FixedC];
-
-    public double[] D { get; } = [.. structure.FixedD];
-
-    /// <summary>c_i v.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Dot(int row, ReadOnlySpan<double> v)
-    {
-        double sum = 0;
-        for (int e = _start[row], end = _start[row + 1]; e < end; e++)
-        {
-            sum += C[e] * v[_columns[e]];
-        }
-
-        return sum;
-    }
 
     /// <summary>Lists the rows with c_i u &gt; d_i, and returns how many there are.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -90,41 +73,5 @@ internal sealed class SparseRows(QpStructure structure)
         }
 
         return sum;
-    }
-
-    /// <summary>v += scale R⁻¹ c_i'.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void AddDirection(int row, double scale, Span<double> v)
-    {
-        for (int e = _start[row], end = _start[row + 1]; e < end; e++)
-        {
-            AddColumn(_columns[e], scale * C[e], v);
-        }
-    }
-
-    /// <summary>v = -R⁻¹ q.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Minimise(ReadOnlySpan<double> q, Span<double> v)
-    {
-        v.Clear();
-        for (int j = 0; j < _controls; j++)
-        {
-            AddColumn(j, -q[j], v);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void AddColumn(int column, double scale, Span<double> v)
-    {
-        if (_diagonal)
-        {
-            v[column] += scale * _inverse[column * (_controls + 1)];
-            return;
-        }
-
-        for (int j = 0; j < _controls; j++)
-        {
-            v[j] += scale * _inverse[(column * _controls) + j];
-        }
     }
 }

@@ -88,7 +88,7 @@ internal sealed class AdjointSweep(TensorProblem tensors, Rollout rollout, Pass 
             return null;
         }
 
-        var length = bar.mul(units).square().sum(1, keepdim: true).sqrt();
+        var length = bar.mul(units).Power(2).sum(1, keepdim: true).sqrt();
         var lost = Lost(length, double.PositiveInfinity);
         largest.copy_(largest.maximum(length.AtMost(limit).Filled(lost, 0)));
         return bar.div(length.Over(limit).AtLeast(1)).Filled(lost, 0);

@@ -3,7 +3,7 @@ using SafeFbsde.Generator.Algebra;
 namespace SafeFbsde.Generator.Emit.Tensor;
 
 /// <summary>One value: a column of a batch, or with no batch a constant.</summary>
-internal sealed record Member(Expr Node, Batch? Batch = null, int Column = 0);
+internal sealed record BatchMember(Expr Node, Batch? Batch = null, int Column = 0);
 
 /// <summary>A run of a sum's operands that have one sign and lie in one batch.</summary>
 internal readonly record struct SumRun(bool IsNegative, int Length);
@@ -21,11 +21,11 @@ internal sealed class Batch(int id, Expr sample, SumRun[]? runs = null)
     public SumRun[]? Runs { get; } = runs;
 
     /// <summary>Each column's operands. Those at one position are all constants, or all in one batch.</summary>
-    public List<Member[]> Columns { get; } = [];
+    public List<BatchMember[]> Columns { get; } = [];
 
-    public Member Add(Expr node, params Member[] operands)
+    public BatchMember Add(Expr node, params BatchMember[] operands)
     {
         Columns.Add(operands);
-        return new Member(node, this, Columns.Count - 1);
+        return new BatchMember(node, this, Columns.Count - 1);
     }
 }

@@ -9,7 +9,7 @@ namespace SafeFbsde.Generator.Emit.Tensor;
 internal sealed class BatchSorter
 {
     private readonly Dictionary<string, Batch> _byShape = [];
-    private readonly Dictionary<Expr, Member> _members = [];
+    private readonly Dictionary<Expr, BatchMember> _members = [];
     private readonly Func<string, IReadOnlyList<Expr>> _entriesOf;
 
     /// <summary>Nodes that their only user computes as part of itself.</summary>
@@ -40,7 +40,7 @@ internal sealed class BatchSorter
     /// <summary>Each batch after those that it reads.</summary>
     public List<Batch> All { get; } = [];
 
-    public Member this[Expr node] => IsConstant(node) ? new Member(node) : _members[node];
+    public BatchMember this[Expr node] => IsConstant(node) ? new BatchMember(node) : _members[node];
 
     /// <summary>The name of a variable's family, such as <c>px</c> for <c>px[2]</c>.</summary>
     public static string Family(Expr variable) => variable.Variable.Name.Split('[')[0];
@@ -63,7 +63,7 @@ internal sealed class BatchSorter
     private static bool Absorbs(Expr node, Expr operand) =>
         IsSum(node) ? IsSum(operand) : node.Op == Op.Negate && operand is { Op: Op.Multiply, A.IsStatic: true };
 
-    private static int Rank(Member member) => member.Batch?.Id ?? -1;
+    private static int Rank(BatchMember member) => member.Batch?.Id ?? -1;
 
     private void Add(Expr node, string use)
     {
@@ -76,7 +76,7 @@ internal sealed class BatchSorter
         }
         else if (IsSum(node))
         {
-            IGrouping<(bool IsNegative, int Batch), Member>[] runs = [.. Terms(node).GroupBy(term => (term.IsNegative, Rank(term.Member)), term => term.Member)];
+            IGrouping<(bool IsNegative, int Batch), BatchMember>[] runs = [.. Terms(node).GroupBy(term => (term.IsNegative, Rank(term.BatchMember)), term => term.BatchMember)];
             runs = runs.Length == 2 ? [.. runs.OrderBy(run => run.Key)] : runs;
             string shape = string.Join(" ", runs.Select(run => $"{(run.Key.IsNegative ? '-' : '+')}{run.Count()}*{run.Key.Batch}"));
             _members[node] = Find(use + shape, node, [.. runs.Select(run => new SumRun(run.Key.IsNegative, run.Count()))]).Add(node, [.. runs.SelectMany(run => run)]);
@@ -85,7 +85,7 @@ internal sealed class BatchSorter
         {
             // The sign of -(k y) goes into the constant.
             Expr sample = node.Op == Op.Negate && _absorbed.Contains(node.A) ? node.A : node;
-            Member[] operands = sample == node ? [.. node.Operands.Select(operand => this[operand])] : [this[-sample.A], this[sample.B]];
+            BatchMember[] operands = sample == node ? [.. node.Operands.Select(operand => this[operand])] : [this[-sample.A], this[sample.B]];
             operands = sample.Op == Op.Multiply ? [.. operands.OrderBy(Rank)] : operands;
             string detail = sample.Op == Op.Call ? sample.Function.Name : sample.Op == Op.Power ? $"{sample.Exponent}" : "";
             _members[node] = Find($"{use}{sample.Op} {detail}({string.Join(",", operands.Select(Rank))})", sample).Add(node, operands);
@@ -93,9 +93,9 @@ internal sealed class BatchSorter
     }
 
     /// <summary>A sum's signed terms from left to right, with all the constants as one.</summary>
-    private List<(bool IsNegative, Member Member)> Terms(Expr sum)
+    private List<(bool IsNegative, BatchMember BatchMember)> Terms(Expr sum)
     {
-        List<(bool IsNegative, Member Member)> terms = [];
+        List<(bool IsNegative, BatchMember BatchMember)> terms = [];
         int constant = -1;
         for (Stack<(Expr Node, bool IsNegative)> open = new([(sum, false)]); open.Count > 0;)
         {
@@ -116,7 +116,7 @@ internal sealed class BatchSorter
             }
             else
             {
-                terms[constant] = (false, this[terms[constant].Member.Node + (negative ? -node : node)]);
+                terms[constant] = (false, this[terms[constant].BatchMember.Node + (negative ? -node : node)]);
             }
         }
 

@@ -24,7 +24,7 @@ internal sealed class Lowering
         lowering.Compute();
         foreach (Output output in kernel.Outputs)
         {
-            IEnumerable<(int, Member)> entries = Enumerable.Range(0, written.Length)
+            IEnumerable<(int, BatchMember)> entries = Enumerable.Range(0, written.Length)
                 .Where(i => written[i].Array == output.Array).Select(i => (written[i].Index, lowering._batches[roots[i]]));
             lowering._program.Results.Add(lowering.Assemble(entries, output.Length));
         }
@@ -32,7 +32,7 @@ internal sealed class Lowering
         return lowering._program;
     }
 
-    private static bool IsUniform(Member[] members) => Array.TrueForAll(members, member => member == members[0]);
+    private static bool IsUniform(BatchMember[] members) => Array.TrueForAll(members, member => member == members[0]);
 
     private static string Method(Function function) => function.Name switch
     {
@@ -111,11 +111,11 @@ internal sealed class Lowering
     /// <summary>A tensor for each run of a batch's operands. One that is the same for every column is left to broadcasting.</summary>
     private Value[] Operands(Batch batch, int[] runs)
     {
-        List<Member[]> picked = [];
+        List<BatchMember[]> picked = [];
         int first = 0;
         foreach (int length in runs)
         {
-            picked.Add([.. batch.Columns.SelectMany(operands => new ArraySegment<Member>(operands, first, length))]);
+            picked.Add([.. batch.Columns.SelectMany(operands => new ArraySegment<BatchMember>(operands, first, length))]);
             first += length;
         }
 
@@ -123,7 +123,7 @@ internal sealed class Lowering
         return [.. picked.Select((members, i) => Pick(anyVaries && runs[i] == 1 && IsUniform(members) ? [members[0]] : members))];
     }
 
-    private Value Pick(Member[] members)
+    private Value Pick(BatchMember[] members)
     {
         if (members[0].Batch is not { } batch)
         {
@@ -137,13 +137,13 @@ internal sealed class Lowering
             : _values[batch];
     }
 
-    private static string Describe(Member[] constants) =>
+    private static string Describe(BatchMember[] constants) =>
         (IsUniform(constants) ? "" : $"{constants.Length} such as ") + TextNotation.Brief(constants[0].Node, LongestComment);
 
     /// <summary>Joins an output's entries a batch at a time, and then puts them in their places. Zeros are never computed.</summary>
-    private Value Assemble(IEnumerable<(int Place, Member Member)> entries, int length)
+    private Value Assemble(IEnumerable<(int Place, BatchMember BatchMember)> entries, int length)
     {
-        IGrouping<Batch?, (int Place, Member Member)>[] groups = [.. entries.OrderBy(entry => entry.Place).GroupBy(entry => entry.Member.Batch)];
+        IGrouping<Batch?, (int Place, BatchMember BatchMember)>[] groups = [.. entries.OrderBy(entry => entry.Place).GroupBy(entry => entry.BatchMember.Batch)];
         if (groups.Length == 0)
         {
             return _program.Apply($"TensorMath.Zeros(x, {length})");
@@ -151,7 +151,7 @@ internal sealed class Lowering
 
         Value[] parts =
         [
-            .. groups.Select(group => (group.Key, Value: Pick([.. group.Select(entry => entry.Member)])))
+            .. groups.Select(group => (group.Key, Value: Pick([.. group.Select(entry => entry.BatchMember)])))
                 .Select(part => part.Key is null ? _program.Apply("{0}.ForEachSample(x)", part.Value) : part.Value),
         ];
         Value joined = parts.Length == 1 ? parts[0] : _program.Apply($"torch.cat([{string.Join(", ", parts.Select((_, i) => $"{{{i}}}"))}], 1)", parts);

@@ -19,7 +19,8 @@ internal static unsafe class LstmCell<T>
             float* gate = gates.Row(row), before = previousCell.Row(row), after = cell.Row(row);
             for (int j = 0; j < width; j += T.Count, gate += T.Count)
             {
-                T input = Sigmoid(T.Load(gate)), forget = Sigmoid(T.Load(gate + width)), candidate = Tanh(T.Load(gate + (2 * width)));
+                T input = Activations<T>.Sigmoid(T.Load(gate)), forget = Activations<T>.Sigmoid(T.Load(gate + width));
+                T candidate = Activations<T>.Tanh(T.Load(gate + (2 * width)));
                 T.Store(input, gate);
                 T.Store(forget, gate + width);
                 T.Store(candidate, gate + (2 * width));
@@ -67,7 +68,8 @@ internal static unsafe class LstmCell<T>
             float* gate = outputGate.Row(row), c = cell.Row(row);
             for (int j = 0; j < width; j += T.Count)
             {
-                T output = Sigmoid(T.Load(gate + j)), squashed = Tanh(T.Load(c + j)), hidden = output * squashed;
+                T output = Activations<T>.Sigmoid(T.Load(gate + j)), squashed = Activations<T>.Tanh(T.Load(c + j));
+                T hidden = output * squashed;
                 T.Store(output, gate + j);
                 T.Store(squashed, c + width + j);
                 T.Store(hidden, h.Row(row) + j);
@@ -75,10 +77,4 @@ internal static unsafe class LstmCell<T>
             }
         }
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Sigmoid(T x) => Activations<T>.Sigmoid(x);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Tanh(T x) => Activations<T>.Tanh(x);
 }
