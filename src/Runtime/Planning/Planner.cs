@@ -6,7 +6,7 @@ namespace SafeFbsde.Planning;
 /// Solves the noise-free problem from the mean start, from several first guesses, since a symmetric start is a saddle and most
 /// routes are local optima. The result depends on neither the seed nor the threads.
 /// </summary>
-internal sealed class Planner
+internal sealed class Planner(Problem problem)
 {
     /// <summary>The multiplications that all the sweeps may take together, as <see cref="SweepWork"/> counts them: a few seconds.</summary>
     private const double MostWork = 1e10;
@@ -19,10 +19,8 @@ internal sealed class Planner
     /// <summary>Plans whose costs differ by less than this share are taken to be the same.</summary>
     private const double Sameness = 2e-3;
 
-    private readonly Problem _problem;
-    private readonly PlanPath _still;
-
-    public Planner(Problem problem) => (_problem, _still) = (problem, PlanPath.HeldStill(problem, problem.Start.Mean, IdleControl(problem)));
+    private readonly PlanPath _still = PlanPath.HeldStill(problem, problem.Start.Mean, IdleControl(problem));
+    private readonly int _budget = (int)Math.Min(MostWork / SweepWork(problem.Info, problem.Scheme.Substeps), int.MaxValue);
 
     /// <summary>The mean start, held still under the control that costs least there.</summary>
     public PlanPath Still => _still;
@@ -36,9 +34,8 @@ internal sealed class Planner
     /// <summary>The different plans that were found, best first. There are none if no guess stayed finite.</summary>
     public List<Plan> Solve(int threads, CancellationToken cancellation)
     {
-        int budget = (int)Math.Min(MostWork / SweepWork(_problem.Info, _problem.Scheme.Substeps), int.MaxValue);
-        int allowance = Math.Min(MostSweepsAGuess, budget);
-        var first = new Ilqr(_problem, 1, cancellation) { Budget = allowance };
+        (int budget, int allowance) = (_budget, Math.Min(MostSweepsAGuess, _budget));
+        var first = new Ilqr(problem, 1, cancellation) { Budget = allowance };
         List<Plan> plans = [.. Solve(first, Regulated(first, 0) is { } calm ? first.Approach(calm) : null)];
         budget -= allowance - first.Budget;
 
@@ -50,7 +47,7 @@ internal sealed class Planner
             var found = new (Plan[] Plans, int Sweeps)[GuessesARound];
             Parallel.For(0, GuessesARound, options, i =>
             {
-                var ilqr = new Ilqr(_problem, 1, cancellation) { Budget = allowance };
+                var ilqr = new Ilqr(problem, 1, cancellation) { Budget = allowance };
                 int number = (round * GuessesARound) + i;
                 PlanPath? guess = number == 0 ? Regulated(ilqr, 1) : Disturbed(ilqr, best?.Path, number);
                 found[i] = (Solve(ilqr, guess), allowance - ilqr.Budget);
@@ -71,8 +68,8 @@ internal sealed class Planner
     /// <summary>The plan again, using only a share of each control's range, which leaves the rest for feedback.</summary>
     public Plan? WithReserve(Plan plan, double rangeShare, CancellationToken cancellation)
     {
-        var ilqr = new Ilqr(_problem, rangeShare, cancellation) { Budget = (int)Math.Min(MostSweepsAGuess, MostWork / SweepWork(_problem.Info, _problem.Scheme.Substeps) / GuessesARound) };
-        PlanPath guess = ilqr.Follow(plan.Path, 0, 0, new PlanPath(_problem));
+        var ilqr = new Ilqr(problem, rangeShare, cancellation) { Budget = Math.Min(MostSweepsAGuess, _budget / GuessesARound) };
+        PlanPath guess = ilqr.Follow(plan.Path, 0, 0, new PlanPath(problem));
         return Solve(ilqr, double.IsFinite(guess.Cost) ? guess : null).FirstOrDefault();
     }
 
@@ -110,29 +107,29 @@ internal sealed class Planner
     /// <summary>The cost's own size, plus what the controls can do to it directly.</summary>
     private double Stake(PlanPath path)
     {
-        var model = new StepModel(_problem);
-        double[] gradient = new double[_problem.States + _problem.Controls];
+        var model = new StepModel(problem);
+        double[] gradient = new double[problem.States + problem.Controls];
         double stake = Math.Abs(path.Cost);
-        for (int step = 0; step < _problem.Steps; step++)
+        for (int step = 0; step < problem.Steps; step++)
         {
             model.CostGradient(step, path.Point(step), gradient);
-            for (int j = 0; j < _problem.Controls; j++)
+            for (int j = 0; j < problem.Controls; j++)
             {
-                stake += double.IsFinite(Range(j)) ? Math.Abs(gradient[_problem.States + j]) * Range(j) : 0;
+                stake += double.IsFinite(Range(j)) ? Math.Abs(gradient[problem.States + j]) * Range(j) : 0;
             }
         }
 
         return stake > 0 ? stake : 1;
     }
 
-    private double Range(int control) => _problem.Qp.Upper[control] - _problem.Qp.Lower[control];
+    private double Range(int control) => problem.Qp.Upper[control] - problem.Qp.Lower[control];
 
     /// <summary>The start under its LQ feedback or none, with up to a share of the LQ step: whichever costs least.</summary>
     private PlanPath? Regulated(Ilqr ilqr, double share)
     {
         bool swept = ilqr.Sweep.Run(_still, new SweepOptions(Bounds.Solved));
         (double Share, double Feedback)[] strengths = swept ? [(share, 1), (share / 3, 1), (0, 1), (0, 0)] : [(0, 0)];
-        return strengths.Select(strength => ilqr.Follow(_still, strength.Share, strength.Feedback, new PlanPath(_problem)))
+        return strengths.Select(strength => ilqr.Follow(_still, strength.Share, strength.Feedback, new PlanPath(problem)))
             .Where(path => double.IsFinite(path.Cost)).MinBy(path => path.Cost);
     }
 
@@ -146,19 +143,19 @@ internal sealed class Planner
         PlanPath centre = isFresh ? _still : best!;
         bool swept = ilqr.Sweep.Run(centre, new SweepOptions(Bounds.Ignored));
         var noise = new Noise(number, NoiseUse.Planning, 0);
-        for (int j = 0; j < _problem.Controls; j++)
+        for (int j = 0; j < problem.Controls; j++)
         {
             double cycles = Math.Pow(2, 0.5 + (1.5 * noise.Uniform(3 * j))), phase = Math.PI * noise.Uniform((3 * j) + 1);
             double amplitude = Amplitude(j, best) * Math.Pow(2, noise.Uniform((3 * j) + 2) - 0.5);
-            double idle = _still.Control(0)[j], shift = isFresh && double.IsFinite(Range(j)) ? _problem.Qp.Lower[j] + (Range(j) / 2) - idle : 0;
-            for (int step = 0; step < _problem.Steps; step++)
+            double idle = _still.Control(0)[j], shift = isFresh && double.IsFinite(Range(j)) ? problem.Qp.Lower[j] + (Range(j) / 2) - idle : 0;
+            for (int step = 0; step < problem.Steps; step++)
             {
-                ilqr.Sweep.Change(step)[j] = shift + (amplitude * Math.Sin((2 * Math.PI * cycles * step / _problem.Steps) + phase));
+                ilqr.Sweep.Change(step)[j] = shift + (amplitude * Math.Sin((2 * Math.PI * cycles * step / problem.Steps) + phase));
             }
         }
 
         // An unstable plant needs the feedback even in a fresh guess.
-        PlanPath Try(double feedback) => ilqr.Follow(centre, 1, feedback, new PlanPath(_problem));
+        PlanPath Try(double feedback) => ilqr.Follow(centre, 1, feedback, new PlanPath(problem));
         PlanPath? open = isFresh || !swept ? Try(0) : null;
         bool ranAway = open is null || !(open.Cost < (best is null ? double.PositiveInfinity : 1e3 * Stake(best)));
         PlanPath? guess = ranAway && swept ? Try(1) : open;
@@ -168,7 +165,7 @@ internal sealed class Planner
     /// <summary>Half the control's range, or without one the size at which it alone would cost as much as the best plan.</summary>
     private double Amplitude(int control, PlanPath? best)
     {
-        double weight = _problem.Qp.R.Row(control, _problem.Controls)[control] * _problem.Steps * _problem.StepSize * _problem.Controls;
+        double weight = problem.Qp.R.Row(control, problem.Controls)[control] * problem.Steps * problem.StepSize * problem.Controls;
         double affordable = Math.Sqrt(2 * (best is null ? 1 : Math.Abs(best.Cost)) / weight);
         return double.IsFinite(Range(control)) ? Range(control) / 2 : affordable;
     }

@@ -11,6 +11,9 @@ internal sealed class QpSolver
     /// <summary>Softness over the squared norm of the conflicting rows: small enough not to show, large enough to factor.</summary>
     private const double RelativeSoftness = 1e-9;
 
+    /// <summary>The most that a control limit may push back, over the control's size. What cancels against more is lost to rounding.</summary>
+    private const double MostForce = 1e10;
+
     private readonly QpStructure _structure;
     private readonly double[] _free, _adjoint;
     private readonly DualSearch _search;
@@ -92,8 +95,6 @@ internal sealed class QpSolver
         {
             tookPart[Active.Rows[i]] |= Force(i) > 1e-3 * strongest;
         }
-
-        double Force(int index) => Active.Multipliers[index] * Math.Sqrt(Active.SquaredNorms[index]);
     }
 
     /// <summary>
@@ -141,17 +142,21 @@ internal sealed class QpSolver
     /// <summary>Whether the answer breaks a row by more than softness and rounding explain.</summary>
     public bool IsBroken(int row) => Rows.Dot(row, U) - Rows.D[row] > 1e-7 * Rows.Magnitude(row, U, U);
 
+    private double Force(int index) => Active.Multipliers[index] * Math.Sqrt(Active.SquaredNorms[index]);
+
     /// <summary>A row far larger than the first ones in conflict would meet the floor on softness, and count for too little.</summary>
     private void SearchSoftly(ReadOnlySpan<int> guess, double softness)
     {
         for (int round = 0; round < 3 && softness > Active.Softness; round++)
         {
             _search.Run(guess, softness, out _);
+            double most = MostForce * Math.Sqrt(Rows.SquaredLength(U) + Rows.SquaredLength(_free));
             for (int i = 0; i < Active.Count; i++)
             {
                 double compliance = Active.Compliance(Active.Rows[i], Active.SquaredNorms[i]);
                 bool pushedOut = compliance * Active.Multipliers[i] > 1e-7 * Rows.Magnitude(Active.Rows[i], U, U);
-                softness = pushedOut ? Math.Max(softness, compliance) : softness;
+                double excess = Active.Rows[i] >= _structure.ModelRows && most > 0 ? Force(i) / most : 0;
+                softness = Math.Max(softness, pushedOut ? compliance : excess * Active.Softness);
             }
         }
     }

@@ -10,19 +10,17 @@ namespace SafeFbsde.Training;
 /// </summary>
 internal sealed class PlanStart(Problem problem, TrainingSettings settings, Batches batches, TrainerState state)
 {
-    private const int MostHalvings = 16;
-
     private readonly Feedback _feedback = new(problem, batches.Cancellation);
     private readonly double[] _untrained = batches.Session.InitialWeights(settings.Seed);
 
     /// <summary>Sets the state's law, plan and stake, and after a trial its weights.</summary>
-    public void Apply(int threads, CancellationToken cancellation)
+    public void Apply(int threads)
     {
         var planner = new Planner(problem);
-        List<Plan> plans = planner.Solve(threads, cancellation);
+        List<Plan> plans = planner.Solve(threads, batches.Cancellation);
         Candidate unplanned = Measure(null, _feedback.OpenLoop(planner.Still));
         Candidate? planned = plans.Take(Tuning.PlansMeasured).Select(plan => Measure(plan, Bounds.Held, 1)).MinBy(each => each.Score);
-        planned = planned is null ? null : SoftenGains(LeaveReserve(planned, planner, cancellation));
+        planned = planned is null ? null : SoftenGains(LeaveReserve(planned, planner));
 
         double planCost = planned?.Plan?.Cost ?? 0;
         Candidate[] candidates = planned is null ? [unplanned] : IsDoubtful(planned, unplanned) ? [planned, unplanned] : [planned];
@@ -57,14 +55,14 @@ internal sealed class PlanStart(Problem problem, TrainingSettings settings, Batc
         : new Candidate(plan, _feedback.OpenLoop(plan.Path), Score.Worst);
 
     /// <summary>A plan at full throttle cannot answer a disturbance, so one that noise throws off is tried with less.</summary>
-    private Candidate LeaveReserve(Candidate best, Planner planner, CancellationToken cancellation)
+    private Candidate LeaveReserve(Candidate best, Planner planner)
     {
         Plan plan = best.Plan!;
         double enough = plan.Cost + (Tuning.ThrownOff * Math.Abs(plan.Cost));
         foreach (double share in problem.IsRandom && Saturates(plan) ? Tuning.RangeShares : [])
         {
             bool isThrownOff = best.Score.Failures > 0 || best.Score.Cost > enough;
-            if (!isThrownOff || planner.WithReserve(plan, share, cancellation) is not { } gentler)
+            if (!isThrownOff || planner.WithReserve(plan, share, batches.Cancellation) is not { } gentler)
             {
                 break;
             }
@@ -89,7 +87,7 @@ internal sealed class PlanStart(Problem problem, TrainingSettings settings, Batc
             (best, bounds) = (everywhere, Bounds.Ignored);
         }
 
-        for (int halvings = 1; halvings <= MostHalvings && problem.IsRandom; halvings++)
+        for (int halvings = 1; halvings <= Tuning.MostHalvings && problem.IsRandom; halvings++)
         {
             Candidate softer = Measure(plan, bounds, Math.Pow(2, halvings));
             if (!softer.Score.Beats(best.Score))

@@ -158,7 +158,7 @@ public sealed class Trainer : IDisposable
         State.Audit.Clear();
         if (Settings.Planned)
         {
-            new PlanStart(Problem, Settings, _batches, State).Apply(_sessionOptions.Threads, cancellation);
+            new PlanStart(Problem, Settings, _batches, State).Apply(_sessionOptions.Threads);
         }
         else
         {

@@ -36,8 +36,8 @@ internal static class Tuning
     /// <summary>A state's unit is its spread about the plan, but at least this share of its movement along the plan.</summary>
     public const double LeastSpread = 0.1;
 
-    /// <summary>How many of the best plans are measured under noise.</summary>
-    public const int PlansMeasured = 4;
+    /// <summary>How many of the best plans are measured under noise, and how often the best one's gains may be halved.</summary>
+    public const int PlansMeasured = 4, MostHalvings = 16;
 
     /// <summary>Noise has thrown a plan off when it adds this share of the plan's cost.</summary>
     public const double ThrownOff = 0.1;

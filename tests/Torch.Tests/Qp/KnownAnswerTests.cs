@@ -93,17 +93,16 @@ public class KnownAnswerTests
         Near.Equal([0, (5 + 2e-7) / (1 + 1e-7)], solved.U, 1e-8);
     }
 
-    [Fact]
-    public void BoundsHoldAgainstARowAndTheObjectiveBreaksTheTie()
+    [Theory]
+    [InlineData(1)]
+    [InlineData(1e-4)]
+    [InlineData(1e-8)]
+    public void BoundsHoldAgainstARowAndTheObjectiveBreaksTheTie(double entry)
     {
-        var solved = AgainstABound(1);
-        Near.Equal([-1, 2], solved.U, 1e-6);
-        Near.Equal([0, -0.5, 0], [.. solved.ByQ, .. solved.ByD], 1e-6);
+        var solved = AgainstABound(entry);
+        Near.Equal([-1, 2], solved.U, 1e-5);
+        Near.Equal([0, -0.5, 0], [.. solved.ByQ, .. solved.ByD], 1e-5);
     }
-
-    /// <summary>The multipliers are so large here that rounding, not the objective, sets the second control.</summary>
-    [Fact]
-    public void BoundsHoldAgainstARowThatIsNearlyZero() => Near.Equal([-1], [AgainstABound(1e-8).U[0]], 1e-6);
 
     [Fact]
     public void DuplicateRowsShareOneGradient()

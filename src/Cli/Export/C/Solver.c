@@ -1,6 +1,9 @@
 /* Softness over the squared norm of the conflicting rows: small enough not to show, large enough to factor. */
 static const double RelativeSoftness = 1e-9;
 
+/* The most that a control limit may push back, over the control's size. What cancels against more is lost to rounding. */
+static const double MostForce = 1e10;
+
 static int all_below(const double *values, int count, double limit)
 {
     for (int i = 0; i < count; i++)
@@ -50,13 +53,13 @@ static void search_softly(Workspace *w, double softness)
     {
         double conflict;
         search(w, softness, &conflict);
+        double most = MostForce * sqrt(squared_length(w->u) + squared_length(w->unconstrained));
         for (int i = 0; i < w->count; i++)
         {
             double yield = compliance(w, w->active[i].row, w->active[i].norm);
-            if (yield * w->active[i].multiplier > 1e-7 * magnitude(w, w->active[i].row, w->u))
-            {
-                softness = larger(softness, yield);
-            }
+            int pushed_out = yield * w->active[i].multiplier > 1e-7 * magnitude(w, w->active[i].row, w->u);
+            double excess = w->active[i].row >= ModelRows && most > 0 ? w->active[i].multiplier * sqrt(w->active[i].norm) / most : 0;
+            softness = larger(softness, pushed_out ? yield : excess * w->softness);
         }
     }
 }
