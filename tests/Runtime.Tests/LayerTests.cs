@@ -10,8 +10,8 @@ public class LayerTests
     /// <summary>From the bottom up, as docs/architecture.md lists them.</summary>
     private static readonly string[] Layers =
     [
-        "Errors", "CompilerServices", "Numerics", "Models", "Qp", "Plants", "Network", "Control", "Problems", "Clusters", "Audits",
-        "Engines", "Planning", "Deployment", "Training", "Runs",
+        "Errors", "CompilerServices", "Numerics", "Models", "Qp", "Plants", "Network", "Control", "LookAhead", "Problems", "Clusters",
+        "Audits", "Engines", "Planning", "Deployment", "Training", "Runs",
     ];
 
     [Fact]

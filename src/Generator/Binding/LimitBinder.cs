@@ -94,10 +94,16 @@ internal static class LimitBinder
     {
         Graph graph = binder.Model.Graph;
         string[] known =
-            statement.Kind == LimitKind.Keep ? ["risk", "rate", "gamma"] : statement.Kind == LimitKind.Barrier ? ["gamma"] : [];
+            statement.Kind == LimitKind.Keep ? ["risk", "rate", "gamma", "method"] : statement.Kind == LimitKind.Barrier ? ["gamma"] : [];
         Dictionary<string, Expr> values = [];
         foreach (KeyValuePair<string, Node> setting in Binder.Settings(statement.Settings, statement.Kind, known))
         {
+            if (setting.Key == "method")
+            {
+                values[setting.Key] = graph.Literal(Number.Of((double)Method(setting.Value, binder.Model)));
+                continue;
+            }
+
             Expr value = values[setting.Key] = binder.Evaluator.Static(new Item(setting.Value, scope), $"The {setting.Key} of '{name}'");
             (Place place, string subject) = (setting.Value.Place, $"the {setting.Key} of '{name}'");
             if (statement.Kind == LimitKind.Barrier)
@@ -114,5 +120,19 @@ internal static class LimitBinder
         }
 
         return values;
+    }
+
+    private static KeepMethod Method(Node value, Model model)
+    {
+        KeepMethod method = value switch
+        {
+            NameNode { Name: "chain", Indices.Count: 0 } => KeepMethod.Chain,
+            NameNode { Name: "lookahead", Indices.Count: 0 } => KeepMethod.LookAhead,
+            _ => throw new FaultException(
+                Rule.UnknownName, value.Place,
+                $"'keep' has no method '{value.Place.Text}'. Write 'chain' or 'lookahead', or leave it out and the trainer chooses."),
+        };
+        return (model.Method ??= method) == method ? method : throw new FaultException(
+            Rule.Repeated, value.Place, "Another 'keep' asks for the other method, but one filter keeps all the limits. State one method.");
     }
 }

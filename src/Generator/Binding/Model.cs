@@ -27,6 +27,13 @@ internal sealed record Limit(string Name, LimitStatement Statement, IReadOnlyLis
     public bool IsEnforced => Statement.Kind != LimitKind.Watch;
 }
 
+/// <summary>The values of a <c>keep</c>'s <c>method</c>, named as in the runtime's FilterKind.</summary>
+internal enum KeepMethod
+{
+    Chain,
+    LookAhead,
+}
+
 /// <summary>A checked model, with every family and <c>let</c> written out as expressions.</summary>
 internal sealed class Model(Graph graph)
 {
@@ -68,6 +75,12 @@ internal sealed class Model(Graph graph)
     public IReadOnlyList<Entry>[] Diffusion { get; set; } = [];
 
     public List<Limit> Limits { get; } = [];
+
+    /// <summary>The slack behind each row: that of a <c>keep</c>'s side, or a <c>barrier</c>'s h.</summary>
+    public IEnumerable<Expr> Sides => Limits.Where(limit => limit.IsEnforced).SelectMany(limit => limit.Sides).Select(side => side.Slack);
+
+    /// <summary>The filter that a <c>keep</c> asks for, or null to leave it to the trainer.</summary>
+    public KeepMethod? Method { get; set; }
 
     public bool HasCost { get; set; }
 

@@ -44,6 +44,8 @@ internal sealed class ModelKernels(Derivation derivation)
 
     public Kernel Limits() => Vector(nameof(Limits), ["t", "x"], "slack", derivation.Audited.Select(Derivation.Slack));
 
+    public Kernel Sides() => Vector(nameof(Sides), ["t", "x"], "slack", _model.Sides);
+
     /// <summary>The Euler-Maruyama step, on one state's entries or on whole vectors.</summary>
     public static (Expr Next, Expr Move) Euler(Expr x, Expr velocity, Expr dt, Expr shock)
     {

@@ -4,18 +4,26 @@ namespace SafeFbsde;
 
 public sealed partial class Audit
 {
+    internal bool LooksAhead { get; init; }
+
+    /// <summary>Whether trajectories ended at their first break, so that the cost means little.</summary>
+    internal bool EndsAtBreak { get; init; }
+
     /// <summary>The violations and the cost in one line, for a person to read.</summary>
     public override string ToString()
     {
+        string infeasible = LooksAhead ? "the filter found no way to keep the limits" : "the QP was infeasible";
         string[] parts =
         [
             Limits.Count > 0
                 ? Invariant($"{LimitViolations} of {Trajectories} trajectories broke a limit")
                 : Invariant($"{Trajectories} trajectories, no limits to check"),
-            BarrierViolations > 0 ? Invariant($"h went negative in {BarrierViolations}") : "",
+            BarrierViolations > 0 && !LooksAhead ? Invariant($"h went negative in {BarrierViolations}") : "",
             NonFinite > 0 ? Invariant($"{NonFinite} stopped being finite") : "",
-            InfeasibleSteps > 0 ? Invariant($"the QP was infeasible at {InfeasibleSteps} step{(InfeasibleSteps == 1 ? "" : "s")}") : "",
-            double.IsFinite(Cost) ? $"cost {Words.Number(Cost)}{(CostStdError > 0 ? Invariant($" +/- {CostStdError:G2}") : "")}" : "",
+            InfeasibleSteps > 0 ? Invariant($"{infeasible} at {InfeasibleSteps} step{(InfeasibleSteps == 1 ? "" : "s")}") : "",
+            double.IsFinite(Cost) && !EndsAtBreak
+                ? $"cost {Words.Number(Cost)}{(CostStdError > 0 ? Invariant($" +/- {CostStdError:G2}") : "")}"
+                : "",
         ];
         return string.Join("; ", parts.Where(part => part != ""));
     }

@@ -38,6 +38,10 @@ internal sealed record KeepRisk(KeepInfo Keep, int[] Limits, double Asked, bool 
         return [.. info.Keeps.Select(Judge)];
     }
 
+    /// <summary>The violations of kept limits that the asked risks do not explain.</summary>
+    public static long Excess(Audit audit) =>
+        Of(audit.Problem).Sum(risk => risk.Excess(risk.Limits.Sum(i => audit.Limits[i].Violations), audit.Trajectories));
+
     /// <summary>Whether a chance explains a count, to sampling error.</summary>
     public static bool Explains(double chance, long count, long trials) =>
         count == 0 || count <= chance * trials ||

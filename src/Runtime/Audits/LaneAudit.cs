@@ -69,12 +69,13 @@ internal sealed class LaneAudit(Problem problem) : IConflictLog
     }
 
     /// <summary>The lanes in which some limit has been broken so far.</summary>
-    public Vector<int> BrokeLimit()
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Vector<int> BrokeLimit(bool enforcedOnly = false)
     {
         Vector<int> inside = Vector<int>.AllBitsSet;
-        foreach (Vector<float> slack in _closest)
+        for (int i = 0; i < _closest.Length; i++)
         {
-            inside &= Vector.GreaterThanOrEqual(slack, Vector<float>.Zero);
+            inside &= !enforcedOnly || problem.Info.IsEnforced(i) ? Vector.GreaterThanOrEqual(_closest[i], Vector<float>.Zero) : inside;
         }
 
         return ~inside;
@@ -88,10 +89,13 @@ internal sealed class LaneAudit(Problem problem) : IConflictLog
         {
             if (_tookPart[row])
             {
-                _tally.AddConflict(row < qp.ModelRows ? row : qp.ModelRows + qp.Columns[qp.RowStart[row]], Step * problem.StepSize);
+                Record(row < qp.ModelRows ? row : qp.ModelRows + qp.Columns[qp.RowStart[row]]);
             }
         }
     }
+
+    /// <summary>Counts an infeasible step against a row, as <see cref="Tally.AddConflict"/> numbers them.</summary>
+    public void Record(int constraint) => _tally.AddConflict(constraint, Step * problem.StepSize);
 
     /// <summary>Adds one trajectory to the tally: its ending, with what was seen along the way.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -14,7 +14,7 @@ internal abstract class ControlLaw
     /// <summary>The size of a usual change in each state, by which the adjoints of different states are compared.</summary>
     public abstract float[] StateUnits { get; }
 
-    /// <summary>The state that the network's inputs are measured from, at steps 0 to N.</summary>
+    /// <summary>The state that the network's inputs are measured from. Past the horizon it stays as it ended.</summary>
     public abstract ReadOnlySpan<double> Reference(int step);
 
     /// <summary>The law's code for one thread, on one of the generated code's number types.</summary>

@@ -60,7 +60,7 @@ internal sealed class PlanLaw(int states, int controls, int steps) : ControlLaw
     /// <summary>Another law with the same tables. An engine may keep what it read of a law, so one that has changed is passed as a copy.</summary>
     public PlanLaw Copy() => (PlanLaw)MemberwiseClone();
 
-    public override ReadOnlySpan<double> Reference(int step) => Path.AsSpan(step * states, states);
+    public override ReadOnlySpan<double> Reference(int step) => Path.AsSpan(Math.Min(step, steps) * states, states);
 
     public override Nominal<T> Bind<T>(Terms<T> model, QpStructure qp, bool isRelative = false) =>
         new PlanNominal<T>(this, model, qp, isRelative);

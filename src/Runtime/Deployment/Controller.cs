@@ -41,12 +41,13 @@ public sealed class Controller
         }
 
         (_horizon, StepSize) = (system.Info.Steps, system.Info.StepSize);
-        _qp = new StepQp(system, constrained: !policy.Unsafe);
+        _qp = new StepQp(system, constrained: !policy.Unsafe, policy.Backup);
         _inside = new InsideCheck(system.Info, _qp.Terms);
         (_valueGradient, _proposed) = (new double[system.Info.States.Count], new double[system.Info.States.Count]);
         var weights = new PackedWeights(policy.Network.Pack());
         weights.Load(policy.CreatePass().Weights);
-        _step = new(policy.Law.Bind(_qp.Terms, _qp.Structure), policy.Network, policy.Network.CreateForward(weights, rows: 1, steps: 0), _qp);
+        _step = new(
+            policy.Law.Bind(_qp.Terms, _qp.ModelStructure), policy.Network, policy.Network.CreateForward(weights, rows: 1, steps: 0), _qp);
 
         // A step that is thrown away, so that the first real one does not wait for the JIT compiler.
         Step(system.Start(), new double[system.Info.Controls.Count]);

@@ -1,8 +1,9 @@
 using SafeFbsde.Audits;
 using SafeFbsde.Control;
 using SafeFbsde.Engines;
+using SafeFbsde.Fused;
+using SafeFbsde.LookAhead;
 using SafeFbsde.Network;
-using SafeFbsde.Plants;
 
 namespace SafeFbsde;
 
@@ -37,6 +38,9 @@ public sealed partial class Policy
 
     internal ControlLaw Law { get; init; } = ValueGradientLaw.Identity(0);
 
+    /// <summary>What its filter looks ahead along, or null.</summary>
+    internal Backup? Backup { get; init; }
+
     internal double[] ValueCoefficients { get; init; } = [];
 
     /// <summary>Gives a system of the same model the parameter values that this policy was trained at.</summary>
@@ -52,6 +56,20 @@ public sealed partial class Policy
         }
 
         return system;
+    }
+
+    /// <summary>
+    /// The filter that this policy was trained through, at the parameter values that it was trained at, for a controller of your own.
+    /// </summary>
+    /// <exception cref="ModelException">The system is of another model.</exception>
+    public SafetyFilter CreateFilter(SdeSystem system)
+    {
+        ArgumentNullException.ThrowIfNull(system);
+        SdeSystem trained = Configure(system.Clone());
+        return Backup is null
+            ? new SafetyFilter(trained)
+            : new SafetyFilter(
+                trained, Backup, StartSurvey.Summarise(new Problem(trained, trained, true), FilterKind.LookAhead, "", Backup));
     }
 
     /// <summary>The learned V(x0, 0): an estimate of the cost from a start that the model's <c>start</c> statement can give.</summary>
@@ -75,19 +93,22 @@ public sealed partial class Policy
     {
         ArgumentNullException.ThrowIfNull(plant);
         options ??= new EvaluationOptions();
-        Require.AtLeastOne(options.Trajectories, nameof(options.Trajectories));
-        Require.That(
-            options.Substeps is null or (>= 1 and <= Scheme.MostSubsteps), nameof(options.Substeps), options.Substeps ?? 0,
-            $"from 1 to {Scheme.MostSubsteps}");
+        options.Check();
         int substeps = options.Substeps ?? (plant.Info.Substeps > 0 ? plant.Info.Substeps : Substeps);
         var problem = new Problem(Configure(plant.Clone()), plant, constrained: !Unsafe, substeps);
+        if (options.Hostile)
+        {
+            return FilterAudit.Hostile(problem, Backup, options, progress is null ? null : progress.Report, cancellation);
+        }
+
         var sessionOptions = new SessionOptions(Network, Require.Threads(options.Threads), options.Cluster, Trains: false);
         MemoryCheck.Require(problem, Engine.Fused.Memory(problem, sessionOptions, options.Trajectories));
         using EngineSession session = Engine.Fused.Open(problem, sessionOptions);
         return Evaluator.Run(session, CreatePass(), new TallyLayout(problem), options, progress is null ? null : progress.Report, cancellation);
     }
 
-    internal static Policy Trained(Problem problem, NetworkDescription network, ControlLaw law, double[] weights, double[] value) => new()
+    internal static Policy Trained(
+        Problem problem, NetworkDescription network, ControlLaw law, double[] weights, double[] value, Backup? backup = null) => new()
     {
         ModelName = problem.Info.Name,
         ModelSource = problem.Info.Source,
@@ -99,11 +120,17 @@ public sealed partial class Policy
         Network = network,
         Weights = Array.ConvertAll(weights, weight => (float)weight),
         Law = law,
+        Backup = backup,
         ValueCoefficients = [.. value],
     };
 
-    internal Pass CreatePass() =>
-        new() { Weights = Array.ConvertAll(Weights, weight => (double)weight), Law = Law, ValueCoefficients = ValueCoefficients };
+    internal Pass CreatePass() => new()
+    {
+        Weights = Array.ConvertAll(Weights, weight => (double)weight),
+        Law = Law,
+        Backup = Backup,
+        ValueCoefficients = ValueCoefficients,
+    };
 
     internal void RequireModel(SdeSystem system)
     {
@@ -113,6 +140,11 @@ public sealed partial class Policy
             throw new ModelException(
                 $"This policy was trained on a model ({ModelName}) that differs from {system.Info.Name} in {changes}. " +
                 "Use the model's text as it was then, which the policy holds in ModelSource, or train again.");
+        }
+
+        if (Backup?.Fits(system.Info) == false)
+        {
+            throw new ModelException($"This policy's backup does not fit {system.Info.Name}. Copy the policy again, or train again.");
         }
     }
 }

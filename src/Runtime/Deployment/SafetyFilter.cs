@@ -1,24 +1,33 @@
+using SafeFbsde.LookAhead;
 using SafeFbsde.Qp;
 
 namespace SafeFbsde;
 
 /// <summary>
-/// Changes any controller's output as little as the model's constraints allow. It needs no training, and no call allocates.
-/// Each thread needs its own.
+/// Changes any controller's output as little as the model's constraints allow. No call of it allocates, and each thread
+/// needs its own. The constructor gives the chain, which needs no training; <see cref="Learn"/> also respects limits on the controls.
 /// </summary>
 /// <remarks>The margin of a <c>keep</c> is sized for the model's step: call the filter at least that often.</remarks>
-public sealed class SafetyFilter
+public sealed partial class SafetyFilter
 {
     private readonly ModelInfo _info;
+    private readonly SdeSystem _system;
+    private readonly Backup? _backup;
     private readonly StepQp _qp;
     private readonly InsideCheck _inside;
 
-    /// <summary>Makes a filter at the system's present parameter values.</summary>
+    /// <summary>Makes a filter of the model's own rows, at the system's present parameter values.</summary>
     /// <exception cref="ModelException">The parameter values break a requirement of the model.</exception>
     public SafetyFilter(SdeSystem system)
+        : this(system ?? throw new ArgumentNullException(nameof(system)), null,
+            new(system.Info.Constraints.Count > 0 ? FilterKind.Chain : FilterKind.None, ""))
     {
-        ArgumentNullException.ThrowIfNull(system);
-        (_info, _qp) = (system.Info, new StepQp(system, constrained: true));
+    }
+
+    internal SafetyFilter(SdeSystem system, Backup? backup, FilterSummary summary)
+    {
+        (_system, _info, _backup, Summary) = (system.Clone(), system.Info, backup, summary);
+        _qp = new StepQp(system, constrained: true, backup);
         _inside = new InsideCheck(_info, _qp.Terms);
 
         // A call that is thrown away, so that the first real one does not wait for the JIT compiler.
@@ -26,6 +35,34 @@ public sealed class SafetyFilter
         Apply(system.Start(), control, control, 0);
         BreaksARow();
         IsInside(system.Start(), 0);
+    }
+
+    /// <summary>Which filter this is.</summary>
+    public FilterSummary Summary { get; }
+
+    internal Backup? Backup => _backup;
+
+    /// <summary>Another filter like this one, for another thread.</summary>
+    public SafetyFilter Clone() => new(_system, _backup, Summary);
+
+    /// <summary>
+    /// Whether a state is inside the limits, and the filter sees a way to keep it there: the backup's look-ahead stays inside the
+    /// margins, or under the chain some control meets every row. False for bad input.
+    /// </summary>
+    /// <param name="state">The state x.</param>
+    /// <param name="t">The time. It may be left out unless the model depends on it.</param>
+    /// <exception cref="ArgumentException">The state has the wrong length, or the time is needed and missing.</exception>
+    public bool Admits(ReadOnlySpan<double> state, double? t = null)
+    {
+        if (!IsInside(state, t))
+        {
+            return false;
+        }
+
+        double time = Time(t);
+        Array.Clear(_qp.Q);
+        return _qp.LookAhead?.Saves(_qp.StepAt(time), time, state).Any ??
+            _qp.Solve(time, state) is ControlStatus.Free or ControlStatus.Constrained;
     }
 
     /// <summary>
@@ -42,7 +79,8 @@ public sealed class SafetyFilter
         state);
 
     /// <summary>
-    /// Finds the control nearest to <paramref name="nominal"/>, by (u - nominal)' R (u - nominal), that meets every constraint.
+    /// Finds the control nearest to <paramref name="nominal"/>, by (u - nominal)' R (u - nominal), that meets every constraint. A
+    /// look-ahead measures nearness by the effect on the states instead.
     /// </summary>
     /// <param name="state">The state x.</param>
     /// <param name="nominal">The control that you would apply.</param>
@@ -62,7 +100,7 @@ public sealed class SafetyFilter
         }
 
         QpSolver solver = _qp.Solver;
-        _qp.Structure.AimAt(nominal, solver.Q);
+        _qp.ModelStructure.AimAt(nominal, _qp.Q);
         ControlStatus status = _qp.Solve(time, state);
         if (status == ControlStatus.Free)
         {
@@ -70,7 +108,7 @@ public sealed class SafetyFilter
             nominal.CopyTo(solver.U);
             _qp.Structure.HoldLimits<double>(solver.U);
         }
-        else if (status == ControlStatus.Constrained && BreaksARow())
+        else if (status == ControlStatus.Constrained && _backup is null && BreaksARow())
         {
             // The rounding of a huge nominal control hid a row. From this answer, it cannot.
             _qp.Structure.AimAt(solver.U, solver.Q);
@@ -95,12 +133,12 @@ public sealed class SafetyFilter
             return _qp.Refuse(control);
         }
 
-        _qp.Terms.LinearTerm(time, state, valueGradient, _qp.Solver.Q);
+        _qp.Terms.LinearTerm(time, state, valueGradient, _qp.Q);
         return _qp.Deliver(_qp.Solve(time, state), control);
     }
 
     /// <summary>A moving limit that silently stood still at t = 0 would look enforced, and not be.</summary>
-    private double Time(double? t) => t ?? (_info.ConstraintsReadTime
+    private double Time(double? t) => t ?? (_info.ConstraintsReadTime || _backup?.TimeScale > 0
         ? throw new ArgumentException($"A constraint of {_info.Name} depends on the time. Pass the time as 't'.", nameof(t))
         : 0);
 

@@ -1,3 +1,5 @@
+using SafeFbsde.Plants;
+
 namespace SafeFbsde;
 
 /// <summary>How to audit a trained policy.</summary>
@@ -17,4 +19,17 @@ public sealed record EvaluationOptions
 
     /// <summary>The processes that share the trajectories. The result does not depend on them.</summary>
     public Cluster Cluster { get; init; } = Cluster.Local;
+
+    /// <summary>
+    /// Replaces the policy with controls that try to break the limits, so that the filter alone is audited. A trajectory ends when it
+    /// breaks one.
+    /// </summary>
+    public bool Hostile { get; init; }
+
+    internal void Check()
+    {
+        Require.AtLeastOne(Trajectories, nameof(Trajectories));
+        Require.That(
+            Substeps is null or (>= 1 and <= Scheme.MostSubsteps), nameof(Substeps), Substeps ?? 0, $"from 1 to {Scheme.MostSubsteps}");
+    }
 }

@@ -28,6 +28,6 @@ internal static class Evaluator
             afterChunk?.Invoke(pass.First + pass.Trajectories);
         }
 
-        return new Audit(total, cause);
+        return new Audit(total, cause) { LooksAhead = pass.Backup is not null };
     }
 }

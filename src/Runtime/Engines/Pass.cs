@@ -1,4 +1,5 @@
 using SafeFbsde.Control;
+using SafeFbsde.LookAhead;
 
 namespace SafeFbsde.Engines;
 
@@ -11,6 +12,9 @@ internal sealed class Pass
     public required double[] Weights { get; set; }
 
     public required ControlLaw Law { get; set; }
+
+    /// <summary>What the filter looks ahead along, or null where it uses the model's own rows.</summary>
+    public Backup? Backup { get; set; }
 
     /// <summary>The coefficients of <see cref="StartValue"/>.</summary>
     public required double[] ValueCoefficients { get; set; }

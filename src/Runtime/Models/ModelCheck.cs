@@ -18,21 +18,24 @@ internal static class ModelCheck
         }
     }
 
-    public static void CanRun(ModelInfo info)
+    public static void CanRun(ModelInfo info, bool needsCost = true)
     {
         if (info.Steps == 0)
         {
             throw new ModelException($"{info.Name} has no horizon, so it cannot be trained. Add one, as in 'horizon 1.5 step 0.02'.");
         }
 
-        if (!info.HasCost)
+        if (needsCost && !info.HasCost)
         {
             throw new ModelException($"{info.Name} has no cost, so there is nothing to train for. Add one, as in 'cost running x^2 + u^2'.");
         }
     }
 
     /// <summary>Checks the mean start and, where it is random, a fixed sample of starts.</summary>
-    public static void Starts(SdeSystem system, bool constrained)
+    /// <param name="system">The system.</param>
+    /// <param name="constrained">Whether its limits are enforced.</param>
+    /// <param name="needsChain">Whether a start must also be one from which the chains hold. A look-ahead needs only the limits.</param>
+    public static void Starts(SdeSystem system, bool constrained, bool needsChain = true)
     {
         ModelInfo info = system.Info;
         ScalarTerms terms = system.CreateScalarTerms();
@@ -46,19 +49,35 @@ internal static class ModelCheck
         }
 
         RequireGains(system, terms);
-        var safeSet = new SafeSet(info, terms);
-        safeSet.Require(law.Mean, "The start");
+        if (StartFault(info, terms, law, needsChain) is { } fault)
+        {
+            throw new ModelException(fault);
+        }
+    }
+
+    public static bool ChainsHoldAtStarts(SdeSystem system)
+    {
+        ScalarTerms terms = system.CreateScalarTerms();
+        return StartFault(system.Info, terms, new StartLaw(system.Info, terms), needsChain: true) is null;
+    }
+
+    private static string? StartFault(ModelInfo info, ScalarTerms terms, StartLaw law, bool needsChain)
+    {
+        var safeSet = new SafeSet(info, terms, needsChain);
+        string? fault = safeSet.Check(law.Mean, "The start");
         var lanes = new Vector<float>[law.Mean.Length];
         double[] x = [.. law.Mean];
-        for (int first = 0; first < SampledStarts && law.Random.Length > 0; first += Vector<float>.Count)
+        for (int first = 0; first < SampledStarts && law.Random.Length > 0 && fault is null; first += Vector<float>.Count)
         {
             law.Sample(new Noise(0, NoiseUse.Check, 0), first, lanes);
-            for (int lane = 0; lane < Vector<float>.Count; lane++)
+            for (int lane = 0; lane < Vector<float>.Count && fault is null; lane++)
             {
                 Array.ForEach(law.Random, i => x[i] = lanes[i][lane]);
-                safeSet.Require(x, "A random start");
+                fault = safeSet.Check(x, "A random start");
             }
         }
+
+        return fault;
     }
 
     private static void RequireGains(SdeSystem system, ScalarTerms terms)
@@ -88,24 +107,30 @@ internal static class ModelCheck
         }
     }
 
-    private sealed class SafeSet(ModelInfo info, ScalarTerms terms)
+    private sealed class SafeSet(ModelInfo info, ScalarTerms terms, bool needsChain)
     {
         private readonly double[] _c = new double[info.Constraints.Sum(row => row.Controls.Count)];
         private readonly double[] _d = new double[info.Constraints.Count];
         private readonly double[] _h = new double[info.Constraints.Count];
         private readonly double[] _psi = new double[info.Constraints.Sum(row => row.Stages)];
 
-        public void Require(double[] x, string which)
+        public string? Check(double[] x, string which)
         {
             terms.Constraints(0, x, _c, _d, _h);
             terms.Chains(0, x, _psi);
             for (int i = 0, first = 0; i < _h.Length; first += info.Constraints[i++].Stages)
             {
-                if (Fault(info.Constraints[i], _h[i], _d[i], _psi.AsSpan(first, info.Constraints[i].Stages)) is { } fault)
+                ConstraintInfo row = info.Constraints[i];
+                string? fault = needsChain || row.Stages == 0
+                    ? Fault(row, _h[i], _d[i], _psi.AsSpan(first, row.Stages))
+                    : Fault(row, 0, 0, _psi.AsSpan(first, 1));
+                if (fault is not null)
                 {
-                    throw new ModelException($"{which} of {info.Name} ({Words.Point(info.States, x)}) {fault}");
+                    return $"{which} of {info.Name} ({Words.Point(info.States, x)}) {fault}";
                 }
             }
+
+            return null;
         }
 
         private static string? Fault(ConstraintInfo row, double h, double d, ReadOnlySpan<double> chain)
@@ -117,7 +142,7 @@ internal static class ModelCheck
                     return stage == 0
                         ? $"breaks keep '{row.Name}' by {Words.Number(-chain[0])}. Start inside the limit, or widen it."
                         : $"nears the limit of keep '{row.Name}' too fast: stage {stage} of its chain is {Words.Number(chain[stage])}. " +
-                          "Raise its rate, or start slower or farther from the limit.";
+                          "Raise its rate, start slower or farther from the limit, or use 'with method = lookahead'.";
                 }
             }
 

@@ -58,6 +58,12 @@ public sealed class ModelInfo
     /// <summary>Whether a row of C u &lt;= d depends on the time t.</summary>
     public bool ConstraintsReadTime { get; init; }
 
+    /// <summary>
+    /// What the choice of a filter needs. Null with no <c>keep</c>, and in code that has no <see cref="Terms{T}.Sides"/>.
+    /// </summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public KeepOptions? KeepOptions { get; init; }
+
     /// <summary>Whether the model states a cost.</summary>
     public bool HasCost { get; init; }
 
@@ -71,7 +77,11 @@ public sealed class ModelInfo
     public int Substeps { get; init; }
 
     /// <summary>The trajectories in one training iteration, unless options say otherwise.</summary>
-    public int Batch { get; init; } = 128;
+    public int Batch
+    {
+        get => StatedBatch ?? 128;
+        init => StatedBatch = value;
+    }
 
     /// <summary>The training iterations, unless options say otherwise.</summary>
     public int Iterations { get; init; } = 500;
@@ -85,6 +95,8 @@ public sealed class ModelInfo
         get => StatedHidden ?? 16;
         init => StatedHidden = value;
     }
+
+    internal int? StatedBatch { get; private init; }
 
     internal int? StatedHidden { get; private init; }
 

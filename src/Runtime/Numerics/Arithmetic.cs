@@ -29,6 +29,11 @@ internal static class Arithmetic
         public static T operator *(T a, T b) => typeof(T) == typeof(double)
             ? BitCast<double, T>(BitCast<T, double>(a) * BitCast<T, double>(b))
             : BitCast<Vector<float>, T>(BitCast<T, Vector<float>>(a) * BitCast<T, Vector<float>>(b));
+
+        [MethodImpl(Inline)]
+        public static T operator /(T a, T b) => typeof(T) == typeof(double)
+            ? BitCast<double, T>(BitCast<T, double>(a) / BitCast<T, double>(b))
+            : BitCast<Vector<float>, T>(BitCast<T, Vector<float>>(a) / BitCast<T, Vector<float>>(b));
     }
 
     [MethodImpl(Inline)]
@@ -44,6 +49,25 @@ internal static class Arithmetic
         where T : unmanaged => typeof(T) == typeof(double)
             ? BitCast<double, T>(Math.Min(Math.Max(BitCast<T, double>(value), lower), upper))
             : BitCast<Vector<float>, T>(Vector.ClampNative(BitCast<T, Vector<float>>(value), new((float)lower), new((float)upper)));
+
+    [MethodImpl(Inline)]
+    public static T Abs<T>(T value)
+        where T : unmanaged => typeof(T) == typeof(double)
+            ? BitCast<double, T>(Math.Abs(BitCast<T, double>(value)))
+            : BitCast<Vector<float>, T>(Vector.Abs(BitCast<T, Vector<float>>(value)));
+
+    [MethodImpl(Inline)]
+    public static T Sqrt<T>(T value)
+        where T : unmanaged => typeof(T) == typeof(double)
+            ? BitCast<double, T>(Math.Sqrt(BitCast<T, double>(value)))
+            : BitCast<Vector<float>, T>(Vector.SquareRoot(BitCast<T, Vector<float>>(value)));
+
+    /// <summary>Neither may be NaN.</summary>
+    [MethodImpl(Inline)]
+    public static T Max<T>(T a, T b)
+        where T : unmanaged => typeof(T) == typeof(double)
+            ? BitCast<double, T>(double.MaxNative(BitCast<T, double>(a), BitCast<T, double>(b)))
+            : BitCast<Vector<float>, T>(Vector.MaxNative(BitCast<T, Vector<float>>(a), BitCast<T, Vector<float>>(b)));
 
     /// <summary>a b + c.</summary>
     [MethodImpl(Inline)]

@@ -14,6 +14,12 @@ internal enum NoiseUse
     Planning,
     Validation,
     Trial,
+    Exploration,
+    Backup,
+    Margins,
+    Hostile,
+    HostileControls,
+    BackupTrial,
 }
 
 /// <summary>

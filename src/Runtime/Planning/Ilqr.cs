@@ -10,9 +10,11 @@ namespace SafeFbsde.Planning;
 /// <param name="Violation">The most by which it breaks a row of the filter, as a share of that row's usual slack.</param>
 internal sealed record Plan(PlanPath Path, double[] Costates, double Violation)
 {
+    public const double MostViolation = 2e-3;
+
     public double Cost => Path.Cost;
 
-    public bool IsFeasible => Violation < 2e-3;
+    public bool IsFeasible => Violation < MostViolation;
 }
 
 /// <summary>

@@ -47,6 +47,7 @@ internal sealed class Lagrangian
     /// <summary>As <see cref="Violation"/>, counting also a row that pushes though it has slack.</summary>
     public double Error(PlanPath path) => Worst(i => Math.Abs(Math.Min(path.Slacks[i], _multipliers[i] / _penalties[i % _rows])));
 
+    /// <summary>Once the path is feasible the penalties stay, since larger ones would only put their rounding into the costates.</summary>
     public void Tighten(PlanPath path)
     {
         for (int i = 0; i < _multipliers.Length; i++)
@@ -54,7 +55,7 @@ internal sealed class Lagrangian
             _multipliers[i] = Force(i / _rows, i % _rows, path.Slacks[i]);
         }
 
-        Numerics.Dense.Scale(Growth, _penalties);
+        Numerics.Dense.Scale(Violation(path) < Plan.MostViolation / 4 ? 1 : Growth, _penalties);
     }
 
     private double Worst(Func<int, double> amount)

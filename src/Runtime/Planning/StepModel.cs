@@ -15,7 +15,7 @@ internal sealed class StepModel
     private readonly PlantStep<double> _plant;
     private readonly SparseRows _rows;
     private readonly int _states;
-    private readonly double[] _times, _noNoise, _shock, _zero, _seed, _h, _cBar, _dBar, _scalar = [0];
+    private readonly double[] _times, _noNoise, _shock, _zero, _seed, _next, _h, _cBar, _dBar, _scalar = [0];
     private readonly bool[] _isActive;
 
     public StepModel(Problem problem)
@@ -23,7 +23,7 @@ internal sealed class StepModel
         (_problem, Terms, _rows, _states) = (problem, problem.Model.CreateScalarTerms(), new SparseRows(problem.Qp), problem.States);
         (_noNoise, _shock, _zero, _seed) = (new double[problem.IncrementsAStep], new double[_states], new double[_states], new double[_states]);
         (_h, _dBar, _isActive) = (new double[problem.Qp.ModelRows], new double[problem.Qp.ModelRows], new bool[problem.Qp.ModelRows]);
-        _cBar = new double[problem.Qp.ModelEntries];
+        (_cBar, _next) = (new double[problem.Qp.ModelEntries], new double[_states]);
         _plant = problem.CreateStep(problem.Model);
         _times = [.. Enumerable.Range(0, problem.Steps + 1).Select(step => _plant.Time(step))];
     }
@@ -73,10 +73,17 @@ internal sealed class StepModel
         DropNonFinite(gradient);
     }
 
-    /// <summary>d - C u for each of the filter's rows.</summary>
+    /// <summary>d - C u for each of the filter's rows, or each side's slack at the next state.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Slack(int step, ReadOnlySpan<double> point, Span<double> slack)
     {
+        if (_problem.PlansOnSides)
+        {
+            Advance(step, point, _next);
+            Terms.Sides(_times[step + 1], _next, slack);
+            return;
+        }
+
         if (!slack.IsEmpty)
         {
             Terms.Constraints(_times[step], point[.._states], _rows.C, _rows.D, _h);
@@ -92,6 +99,16 @@ internal sealed class StepModel
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void SlackGradient(int step, ReadOnlySpan<double> point, int row, Span<double> gradient)
     {
+        if (_problem.PlansOnSides)
+        {
+            _dBar[row] = 1;
+            Terms.SidesAdjoint(_times[step + 1], _next, _dBar, _seed);
+            Adjoint(step, point, _seed, 0, gradient);
+            Array.Clear(_seed);
+            _dBar[row] = 0;
+            return;
+        }
+
         QpStructure qp = _problem.Qp;
         gradient.Clear();
         for (int e = qp.RowStart[row]; e < qp.RowStart[row + 1]; e++)

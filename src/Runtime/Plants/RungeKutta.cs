@@ -89,6 +89,11 @@ internal sealed class RungeKutta<T>(Terms<T> euler, int states, int noises) : Te
     public override void TerminalAdjoint(T t, ReadOnlySpan<T> x, ReadOnlySpan<T> phiBar, ReadOnlySpan<T> gradientBar, Span<T> xBar) =>
         euler.TerminalAdjoint(t, x, phiBar, gradientBar, xBar);
 
+    public override void Sides(T t, ReadOnlySpan<T> x, Span<T> slack) => euler.Sides(t, x, slack);
+
+    public override void SidesAdjoint(T t, ReadOnlySpan<T> x, ReadOnlySpan<T> slackBar, Span<T> xBar) =>
+        euler.SidesAdjoint(t, x, slackBar, xBar);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T Time(T t, T dt, int stage) => (t + (Of<T>(Nodes[stage]) * dt)) * Of<T>(TimeScale(stage));
 

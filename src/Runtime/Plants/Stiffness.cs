@@ -43,6 +43,15 @@ internal sealed class Stiffness
         return new Stiffness(system, 0, system.Start(), [.. lower.Zip(upper, (low, high) => Math.Min(Math.Max(0, low), high))]);
     }
 
+    /// <summary>The model's own substeps, or what a stiff plant needs where it states none.</summary>
+    public static int ChooseSubsteps(SdeSystem system)
+    {
+        Stiffness stiffness = AtStart(system);
+        return !stiffness.Defeats(system.Info.Substeps) ? system.Info.Substeps
+            : system.Info.Substeps == 0 && stiffness.Substeps <= Scheme.MostSubsteps ? stiffness.Substeps
+            : throw new ModelException($"{system.Info.Name}: {stiffness.Describe()}");
+    }
+
     /// <summary>Whether a scheme runs away where the plant itself would not.</summary>
     public bool Defeats(int substeps)
     {

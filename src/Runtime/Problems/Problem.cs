@@ -10,10 +10,11 @@ internal sealed class Problem
     /// <param name="plant">What is simulated, costed and audited.</param>
     /// <param name="constrained">False for unsafe mode, where only the control limits hold.</param>
     /// <param name="substeps">Instead of the model's own; 0 for Euler.</param>
-    public Problem(SdeSystem model, SdeSystem plant, bool constrained, int? substeps = null)
+    /// <param name="needsCost">False where only a filter is run.</param>
+    public Problem(SdeSystem model, SdeSystem plant, bool constrained, int? substeps = null, bool needsCost = true)
     {
         (Model, Plant, Constrained) = (model.Clone(), plant.Clone(), constrained);
-        ModelCheck.CanRun(Info);
+        ModelCheck.CanRun(Info, needsCost);
         ScalarTerms modelTerms = Model.CreateScalarTerms(), plantTerms = Plant.CreateScalarTerms();
         ModelCheck.Parameters(Info, modelTerms);
         ModelCheck.Parameters(Info, plantTerms);
@@ -59,6 +60,33 @@ internal sealed class Problem
     public bool IsRandom => Noises > 0 || Start.Random.Length > 0;
 
     public int IncrementsAStep => Noises * Scheme.Parts;
+
+    /// <summary>Whether a plan holds the limits themselves, at each next state, in place of the model's rows.</summary>
+    public bool PlansOnSides { get; private set; }
+
+    /// <summary>The same problem, to be planned for a look-ahead filter.</summary>
+    public Problem OnSides()
+    {
+        var copy = (Problem)MemberwiseClone();
+        copy.PlansOnSides = true;
+        return copy;
+    }
+
+    /// <summary>Each row's side, or without generated sides its h.</summary>
+    public double[] Sides(Terms<double> terms, double t, ReadOnlySpan<double> x)
+    {
+        double[] slack = new double[Info.Constraints.Count];
+        if (Info.KeepOptions is null)
+        {
+            terms.Constraints(t, x, new double[Info.Constraints.Sum(row => row.Controls.Count)], new double[slack.Length], slack);
+        }
+        else
+        {
+            terms.Sides(t, x, slack);
+        }
+
+        return slack;
+    }
 
     /// <summary>The step of the model or the plant, in double.</summary>
     public PlantStep<double> CreateStep(SdeSystem system) => new(Scheme.Integrate(system.CreateScalarTerms(), Info), Info, Scheme);

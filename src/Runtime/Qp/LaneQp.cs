@@ -55,7 +55,7 @@ internal sealed class LaneQp
 
     /// <summary>Solves the live lanes, and tells <paramref name="conflicts"/> which rows took part in each infeasible one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Solve(Vector<int> live, Span<Vector<float>> u, IConflictLog conflicts)
+    public void Solve(Vector<int> live, Span<Vector<float>> u, IConflictLog? conflicts)
     {
         Rows.Minimise(Q, _free);
         _active.Clear();
@@ -141,7 +141,7 @@ internal sealed class LaneQp
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SolveExactly(Vector<int> lanes, Span<Vector<float>> u, IConflictLog conflicts)
+    private void SolveExactly(Vector<int> lanes, Span<Vector<float>> u, IConflictLog? conflicts)
     {
         for (int lane = 0; lane < Vector<float>.Count; lane++)
         {
@@ -167,7 +167,7 @@ internal sealed class LaneQp
             if (status == ControlStatus.Infeasible)
             {
                 Infeasible = Infeasible.WithElement(lane, -1);
-                conflicts.Record(_exact);
+                conflicts?.Record(_exact);
             }
         }
     }

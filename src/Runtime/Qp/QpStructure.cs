@@ -109,6 +109,12 @@ internal sealed class QpStructure
         }
     }
 
+    /// <summary>R Other⁻¹, row after row. It turns another structure's q into the q here that has the same free minimum.</summary>
+    public double[] Reweighting(QpStructure other) =>
+    [
+        .. Enumerable.Range(0, R.Length).Select(i => Dense.Dot(R.Row(i / Controls, Controls), other.Inverse.Row(i % Controls, Controls))),
+    ];
+
     /// <summary>Gauss-Jordan elimination without pivoting, whose pivots are all positive just when R is positive definite.</summary>
     private static double[] Invert(double[] r, int m)
     {

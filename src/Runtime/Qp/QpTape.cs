@@ -23,14 +23,14 @@ internal sealed class QpTape(int rows, int steps)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Record(int step, LaneQp qp, Vector<int> live)
     {
-        int end = _start[step];
-        if (end + rows > _rows.Length)
+        (int end, int count) = (_start[step], qp.Multipliers.Length);
+        if (end + count > _rows.Length)
         {
-            Array.Resize(ref _rows, 2 * (end + rows));
+            Array.Resize(ref _rows, 2 * (end + count));
             Array.Resize(ref _multipliers, _rows.Length);
         }
 
-        for (int row = 0; row < rows; row++)
+        for (int row = 0; row < count; row++)
         {
             Vector<int> active = Vector.GreaterThan(qp.Multipliers[row], Vector<float>.Zero) & live;
             if (active.Any())

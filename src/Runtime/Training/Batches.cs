@@ -23,6 +23,7 @@ internal sealed class Batches(Problem problem, TrainingSettings settings, Engine
         (_pass.Weights, _pass.Law, _pass.ValueCoefficients) = (learner.Weights, learner.Law, learner.ValueCoefficients);
         (_pass.Loss, _pass.Noise, _pass.Trajectories, _pass.LeadsInside) = (learner.Loss, noise, trajectories, settings.Validated);
         _pass.AdjointLimit = learner.UsualAdjoint > 0 ? Tuning.AdjointClip * learner.UsualAdjoint : double.PositiveInfinity;
+        _pass.Backup = run.Backup;
         session.Run(_pass, Last, gradient);
     }
 

@@ -14,10 +14,8 @@ internal sealed class PlanStart(Problem problem, TrainingSettings settings, Batc
     private readonly double[] _untrained = batches.Session.InitialWeights(settings.Seed);
 
     /// <summary>Sets the state's law, plan and stake, and after a trial its weights.</summary>
-    public void Apply(int threads)
+    public void Apply(Planner planner, List<Plan> plans)
     {
-        var planner = new Planner(problem);
-        List<Plan> plans = planner.Solve(threads, batches.Cancellation);
         Candidate unplanned = Measure(null, _feedback.OpenLoop(planner.Still));
         Candidate? planned = plans.Take(Tuning.PlansMeasured).Select(plan => Measure(plan, Bounds.Held, 1)).MinBy(each => each.Score);
         planned = planned is null ? null : SoftenGains(LeaveReserve(planned, planner));

@@ -1,7 +1,10 @@
 using System.Diagnostics;
 using SafeFbsde.Audits;
 using SafeFbsde.Engines;
+using SafeFbsde.Fused;
+using SafeFbsde.LookAhead;
 using SafeFbsde.Network;
+using SafeFbsde.Planning;
 using SafeFbsde.Plants;
 using SafeFbsde.Training;
 
@@ -32,7 +35,7 @@ public sealed class Trainer : IDisposable
     {
         (_options, Settings) = (options, settings);
         Problem = new Problem(system, system, constrained: !settings.Unsafe, settings.Substeps);
-        ModelCheck.Starts(Problem.Model, Problem.Constrained);
+        ModelCheck.Starts(Problem.Model, Problem.Constrained, needsChain: !settings.LooksAhead);
         _sessionOptions = new SessionOptions(settings.Describe(Problem.Info), Require.Threads(options.Threads), options.Cluster, Trains: true);
         MemoryCheck.Require(Problem, Memory());
         _session = options.Engine.Open(Problem, _sessionOptions);
@@ -87,7 +90,7 @@ public sealed class Trainer : IDisposable
 
         _batches.Cancellation = cancellation;
         CatchUp();
-        var policy = Policy.Trained(Problem, Network, State.Law, State.Weights, State.ValueCoefficients);
+        var policy = Policy.Trained(Problem, Network, State.Law, State.Weights, State.ValueCoefficients, State.Backup);
         var options = new EvaluationOptions { Trajectories = _options.TestTrajectories, Seed = Settings.Seed, Cluster = _options.Cluster };
         TestPaths? paths = null;
         Audit test = Evaluator.Run(
@@ -100,7 +103,11 @@ public sealed class Trainer : IDisposable
         }
 
         Audit refined = AuditRefined(policy, options, cancellation);
-        return new TrainingResult(Problem.Model.Clone(), _options.Engine.Name, Settings, State, policy, test, refined, paths!);
+        return new TrainingResult(Problem.Model.Clone(), _options.Engine.Name, Settings, State, policy, test, refined, paths!)
+        {
+            Filter = SummariseFilter(),
+            Hostile = AuditHostile(options, cancellation),
+        };
     }
 
     /// <summary>Stops the worker threads, and frees the engine's memory.</summary>
@@ -152,13 +159,18 @@ public sealed class Trainer : IDisposable
             : throw new TrainingDivergedException($"at iteration {Iteration}", new Audit(State.Audit, State.NonFiniteCause)) { LastIteration = report };
     }
 
-    /// <summary>Sets the law and its units.</summary>
+    /// <summary>Sets the backup, the law and its units.</summary>
     private void Begin(CancellationToken cancellation)
     {
         State.Audit.Clear();
-        if (Settings.Planned)
+        Problem toPlan = Settings.LooksAhead ? Problem.OnSides() : Problem;
+        Planner? planner = Settings.Planned ? new Planner(toPlan) : null;
+        List<Plan> plans = planner?.Solve(_sessionOptions.Threads, cancellation) ?? [];
+        State.Backup = Settings.LooksAhead ? LearnBackup(plans.FirstOrDefault(), cancellation) : null;
+        _options.OnFilterChosen?.Invoke(SummariseFilter());
+        if (planner is not null)
         {
-            new PlanStart(Problem, Settings, _batches, State).Apply(_sessionOptions.Threads);
+            new PlanStart(toPlan, Settings, _batches, State).Apply(planner, plans);
         }
         else
         {
@@ -168,6 +180,46 @@ public sealed class Trainer : IDisposable
         // What was cut short is not to be trusted, and is done again.
         _options.Cluster.ThrowIfAnyCancelled(cancellation);
         _hasBegun = true;
+    }
+
+    /// <summary>Every rank learns the same backup for itself.</summary>
+    private Backup? LearnBackup(Plan? plan, CancellationToken cancellation)
+    {
+        Backup? backup = null;
+        var search = new BackupSearch(Problem, plan?.Path, Settings.Seed, _sessionOptions.Threads, cancellation) { MayEnd = true };
+        Together(() => backup = search.Run(), cancellation);
+        return backup;
+    }
+
+    /// <summary>Does work that every rank repeats. One that is cancelled must tell the others before it leaves.</summary>
+    private void Together(Action work, CancellationToken cancellation)
+    {
+        try
+        {
+            work();
+        }
+        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
+        {
+            // Thrown again below, on every rank.
+        }
+
+        _options.Cluster.ThrowIfAnyCancelled(cancellation);
+    }
+
+    private FilterSummary SummariseFilter() =>
+        StartSurvey.Summarise(Problem, Settings.Filter(Problem.Info), Settings.FilterReason, State.Backup);
+
+    private Audit? AuditHostile(EvaluationOptions test, CancellationToken cancellation)
+    {
+        Audit? audit = null;
+        EvaluationOptions options =
+            test with { Trajectories = Math.Min(test.Trajectories, Tuning.HostileTrajectories(Problem)), Threads = _options.Threads };
+        if (Settings.Filter(Problem.Info) != FilterKind.None)
+        {
+            Together(() => audit = FilterAudit.Hostile(Problem, State.Backup, options, null, cancellation), cancellation);
+        }
+
+        return audit;
     }
 
     /// <summary>Runs any validation that is due, and after the last, goes back to the best policy. A cancellation loses no part.</summary>
@@ -201,17 +253,19 @@ public sealed class Trainer : IDisposable
         Engine engine = _options.Engine.BringsNetwork ? _options.Engine : Engine.Fused;
         using EngineSession session = engine.Open(problem, _sessionOptions with { Trains = false });
         (session.Network as CustomNetwork)?.Frozen = ((CustomNetwork)Network).Frozen;
-        EvaluationOptions options = test with { Trajectories = Math.Min(test.Trajectories, Tuning.RefinedTrajectories) };
+        EvaluationOptions options =
+            test with { Trajectories = Math.Min(test.Trajectories, Tuning.RefinedTrajectories / (Settings.LooksAhead ? 4 : 1)) };
         return Evaluator.Run(session, policy.CreatePass(), new TallyLayout(problem), options, null, cancellation);
     }
 
-    /// <summary>The engine's need, the optimiser's, and that of a few plans with their gains.</summary>
+    /// <summary>The engine's need, the optimiser's, a few plans with their gains, and the rows of a look-ahead.</summary>
     private double Memory()
     {
         double weights = 8.0 * _sessionOptions.Network.Layout.Length, points = 2.0 * (Problem.States + Problem.Controls);
         double plans = Settings.Planned ? (8.0 * Problem.States * Problem.Controls) + (10 * (points + Problem.Qp.ModelRows)) : 0;
         double engine = _options.Engine.Memory(Problem, _sessionOptions, Math.Max(Settings.Batch, Tuning.ValidationTrajectories));
-        return engine + (sizeof(double) * (weights + (Problem.Steps * (points + plans))));
+        double cuts = Settings.LooksAhead ? (Problem.Controls + 2) * points * Lanes.Count * _sessionOptions.Threads : 0;
+        return engine + (sizeof(float) * cuts * Problem.Steps) + (sizeof(double) * (weights + (Problem.Steps * (points + plans))));
     }
 
     private IterationReport Report(double value0)

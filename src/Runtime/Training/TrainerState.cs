@@ -1,5 +1,6 @@
 using SafeFbsde.Audits;
 using SafeFbsde.Control;
+using SafeFbsde.LookAhead;
 
 namespace SafeFbsde.Training;
 
@@ -14,6 +15,9 @@ internal sealed class TrainerState(Problem problem, TrainingSettings settings, d
 
     /// <summary>How many of the latest iterations in a row were mostly not finite.</summary>
     public int FailedIterations { get; set; }
+
+    /// <summary>What the filter looks ahead along. It is set before the first iteration, and null under the model's own rows.</summary>
+    public Backup? Backup { get; set; }
 
     /// <summary>What the planner found; null before it has run, or when it found nothing.</summary>
     public PlanSummary? Plan { get; set; }

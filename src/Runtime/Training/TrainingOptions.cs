@@ -49,6 +49,9 @@ public sealed record TrainingOptions
     /// <summary>The processes that share the trajectories. The result does not depend on them.</summary>
     public Cluster Cluster { get; init; } = Cluster.Local;
 
+    /// <summary>Is told of the filter, and of any starts that it cannot save, once that is known and before the first iteration.</summary>
+    public Action<FilterSummary>? OnFilterChosen { get; init; }
+
     /// <summary>Whether an option that cannot be null was set, though perhaps to its default.</summary>
     internal bool IsSet(string name) => name switch
     {

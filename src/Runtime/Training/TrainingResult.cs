@@ -9,8 +9,8 @@ public sealed partial class TrainingResult
         SdeSystem system, string engine, TrainingSettings settings, TrainerState state, Policy policy, Audit test, Audit refined, TestPaths paths)
     {
         (System, Engine, Settings, Policy, Test, TestPaths) = (system, engine, settings, policy, test, paths);
-        (History, Training, Loss) = (state.History, new Audit(state.Audit, state.NonFiniteCause), state.Loss);
-        Refined = refined;
+        (History, Loss, Refined) = (state.History, state.Loss, refined);
+        Training = new Audit(state.Audit, state.NonFiniteCause) { LooksAhead = settings.LooksAhead };
         (Plan, Validation) = (state.Plan, state.Validation is { } validation ? new ValidationSummary(validation) : null);
         MillisecondsPerIteration = History.MedianMilliseconds();
     }
@@ -62,6 +62,12 @@ public sealed partial class TrainingResult
 
     /// <summary>The audit of the trained policy on a plant with more substeps, whose limits are checked between the steps too.</summary>
     public Audit Refined { get; }
+
+    /// <summary>The filter that the policy was trained through, and runs with.</summary>
+    public FilterSummary Filter { get; internal init; } = new(FilterKind.None, "");
+
+    /// <summary>The audit of the filter alone, behind controls that try to break the limits; null when there is no filter.</summary>
+    public Audit? Hostile { get; internal init; }
 
     internal TrainingSettings Settings { get; }
 

@@ -23,21 +23,33 @@ internal sealed record TrainingSettings(
     /// <summary>The plant's Runge-Kutta steps for each control, or 0 for Euler: the model's, or what a stiff plant needs.</summary>
     public int Substeps { get; init; }
 
+    /// <summary>Whether the filter looks ahead along a backup. Otherwise it uses the model's own rows, if any.</summary>
+    public bool LooksAhead { get; init; }
+
+    public string FilterReason { get; init; } = "";
+
     public static TrainingSettings Resolve(SdeSystem system, TrainingOptions options)
     {
         ModelInfo info = system.Info;
         bool minimisesCost = options.Objective == Objective.Cost && options.Loss is null;
         bool planned = minimisesCost && !options.Engine.BringsNetwork && Planner.Obstacle(info) is null;
         NetworkKind network = options.Network ?? (planned ? NetworkKind.Memoryless : NetworkKind.Lstm);
+        int substeps = Stiffness.ChooseSubsteps(system);
+        (bool looksAhead, string reason) = info.KeepOptions is null || options.Unsafe ? (false, "")
+            : options.Objective == Objective.Paper ? (false, "The paper's objective has no backup.")
+            : FilterChoice.Make(new Problem(system, system, constrained: true, substeps), Require.Threads(options.Threads));
         var settings = new TrainingSettings(
             options.Objective, options.Loss, options.Unsafe, options.Seed, options.Iterations ?? info.Iterations,
-            options.Batch ?? info.Batch, options.LearningRate ?? info.LearningRate,
+            options.Batch ?? info.StatedBatch ?? (looksAhead ? Tuning.LookAheadBatch : info.Batch),
+            options.LearningRate ?? info.LearningRate,
             options.Hidden ?? info.StatedHidden ?? (network == NetworkKind.Lstm ? info.Hidden : Tuning.MemorylessWidth(info)))
         {
             Network = network,
             Planned = planned,
             Validated = minimisesCost,
-            Substeps = ChooseSubsteps(system),
+            Substeps = substeps,
+            LooksAhead = looksAhead,
+            FilterReason = reason,
         };
         Require.AtLeastOne(options.TestTrajectories, nameof(options.TestTrajectories));
         settings.Check();
@@ -50,6 +62,9 @@ internal sealed record TrainingSettings(
         (int inputs, int outputs) = Planned ? (states + PlanLaw.ClockInputs, info.Controls.Count) : (states, states);
         return NetworkDescription.Of(Network, inputs, Hidden, outputs);
     }
+
+    public FilterKind Filter(ModelInfo info) =>
+        LooksAhead ? FilterKind.LookAhead : Unsafe || info.Constraints.Count == 0 ? FilterKind.None : FilterKind.Chain;
 
     public void Check()
     {
@@ -71,13 +86,5 @@ internal sealed record TrainingSettings(
                 "The memoryless network takes the time from a plan, and this run has none: the paper's objective, custom loss weights " +
                 "and a model that cannot be planned all use the LSTM. Leave the network unset.");
         }
-    }
-
-    private static int ChooseSubsteps(SdeSystem system)
-    {
-        var stiffness = Stiffness.AtStart(system);
-        return !stiffness.Defeats(system.Info.Substeps) ? system.Info.Substeps
-            : system.Info.Substeps == 0 && stiffness.Substeps <= Scheme.MostSubsteps ? stiffness.Substeps
-            : throw new ModelException($"{system.Info.Name}: {stiffness.Describe()}");
     }
 }

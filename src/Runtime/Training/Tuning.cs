@@ -54,6 +54,11 @@ internal static class Tuning
     /// <summary>The refined audit has twice the substeps of training and at least so many, on at most so many trajectories.</summary>
     public const int LeastRefinement = 4, RefinedTrajectories = 4096;
 
+    /// <summary>
+    /// The default batch under a look-ahead, where a trajectory costs a hundred times as much and the plan leaves little to learn.
+    /// </summary>
+    public const int LookAheadBatch = 32;
+
     /// <summary>With no plan: the weights of the BSDE's two residuals and of weight decay, in the cost's own units.</summary>
     public const double ValueWeight = 0.01, GradientWeight = 1e-5, WeightDecay = 1e-9;
 
@@ -75,6 +80,10 @@ internal static class Tuning
 
     /// <summary>The share of a Newton step that V(x0, 0) takes. A short run keeps it high, to get there at all.</summary>
     public static double ValueDamping(int iteration, int iterations) => Math.Max(0.5 * Decay(iteration, iterations), Math.Min(0.5, 20.0 / iterations));
+
+    /// <summary>The trajectories of a run's hostile audit: fewer where each is long or wide.</summary>
+    public static int HostileTrajectories(Problem problem) =>
+        (int)Math.Clamp(8e6 / problem.Steps / (problem.States + problem.Info.Constraints.Count), 32, 1024);
 
     /// <summary>The number of states and controls, in whole registers.</summary>
     public static int MemorylessWidth(ModelInfo info) => Math.Clamp((info.States.Count + info.Controls.Count + 15) / 16 * 16, 32, 128);

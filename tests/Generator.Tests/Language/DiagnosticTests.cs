@@ -66,6 +66,8 @@ public sealed class DiagnosticTests
     [InlineData(P + "param m = 1, g = 9.81\nlet a = mg", "SFB0101 6:9", "write m*g")]
     [InlineData(P + "let unused(y) = y + typo", "SFB0101 5:21", "'typo'")]
     [InlineData(P + "barrier b: x with gama = 2", "SFB0101 5:19", "Did you mean 'gamma'?")]
+    [InlineData(P + "keep a: x <= 1 with method = mpc" + Timed, "SFB0101 5:30", "'chain' or 'lookahead'")]
+    [InlineData(P + "keep a: x <= 1 with method = chain\nkeep b: x >= 0 with method = lookahead" + Timed, "SFB0103 6:30", "one method")]
     [InlineData(P + "let a = expp(x)", "SFB0102 5:9", "Did you mean 'exp'?")] // AngouriMath 730
     [InlineData(P + "let a = cot(x)", "SFB0102 5:9", "'let cot(x) = cos(x)/sin(x)'")]
     [InlineData(P + "let a = randn()", "SFB0102 5:9", "'noise w'")]

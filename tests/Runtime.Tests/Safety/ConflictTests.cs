@@ -56,7 +56,7 @@ public partial class ConflictTests
         control u, v
         x' = u
         y' = v
-        keep floor: x >= t - 1
+        keep floor: x >= t - 1 with method = chain
         keep ceiling: x <= 1 - t
         keep apart: y <= 0.1 - t/2
         cost running u^2 + v^2
@@ -69,7 +69,7 @@ public partial class ConflictTests
         control u in [-1, 1]
         p' = v
         v' = u
-        keep wall: p <= 1
+        keep wall: p <= 1 with method = chain
         start v = 3
         cost running u^2
         horizon 1 step 0.02
@@ -85,7 +85,7 @@ public partial class ConflictTests
         theta' = omega
         v'     = (0.01*sin(theta)*(0.5*omega^2 + 9.81*cos(theta)) + u)/mass + w[1]
         omega' = (-0.005*omega^2*cos(theta)*sin(theta) - 1.01*9.81*sin(theta) - cos(theta)*u)/(0.5*mass) + w[2]
-        keep track: -10 <= p <= 10
+        keep track: -10 <= p <= 10 with method = chain
         keep angle: pi/2 <= theta <= 3*pi/2
         let miss = 10*(theta - pi)^2 + 0.1*v^2 + 0.1*omega^2
         start theta = pi

@@ -97,7 +97,7 @@ public partial class RiskTests
         noise w
         p' = v
         v' = u + 0.2*w
-        keep ahead: p >= t^2
+        keep ahead: p >= t^2 with method = chain
         start p = p0, v = v0
         cost running p^2 + 0.01*u^2
         horizon 2 step 0.02

@@ -35,6 +35,7 @@ internal static class InfoEmitter
             code.Line("ConstraintsReadTime = true,");
         }
 
+        EmitFilter(code, model);
         code.Line($"HasCost = {Flag(model.HasCost)},").Line($"Steps = {model.Steps},").Line($"StepSize = {Number.Format(model.StepSize.Value)},");
         if (model.Substeps > 0)
         {
@@ -54,6 +55,19 @@ internal static class InfoEmitter
         code.List("Source = string.Join('\\n', (string[])", Lines(derivation.Source), "),");
         code.List("Derivation = string.Join('\\n', (string[])", Lines(formulas), "),");
         code.Close("};").Close();
+    }
+
+    /// <summary>What the choice of a filter needs.</summary>
+    private static void EmitFilter(CodeWriter code, Model model)
+    {
+        if (!model.Limits.Exists(limit => limit.Statement.Kind == LimitKind.Keep))
+        {
+            return;
+        }
+
+        bool readsTime = model.Velocity.Concat(model.Sides).Any(value => value.Reads(Uses.Time));
+        string method = model.Method is { } stated ? $"FilterKind.{stated}" : "null";
+        code.Line($"KeepOptions = new(Method: {method}, ReadsTime: {Flag(readsTime)}),");
     }
 
     /// <summary>A literal for each line, or for each run of lines where there are so many that they would slow the C# compiler.</summary>

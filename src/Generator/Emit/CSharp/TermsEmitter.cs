@@ -28,6 +28,8 @@ internal sealed class TermsEmitter
             scheduler.Adjoint(linearTerm, ["q"], x, ("vx", Uses.ValueGradient)),
             scheduler.Adjoint(advance, ["xNext", "shock", "cost"], x, ("u", Uses.Control)),
             scheduler.Adjoint(terminal, ["phi", "gradient"], x),
+            scheduler.Forward(kernels.Sides()),
+            scheduler.Adjoint(kernels.Sides(), ["slack"], x),
         ];
         _scalarOnly =
         [

@@ -10,17 +10,18 @@ using SafeFbsde.Qp;
 namespace SafeFbsde.Fused;
 
 /// <summary>The adjoint of <see cref="ForwardSweep"/>: adds one tile's gradient. <c>yBar</c> is the loss's derivative by y.</summary>
-internal sealed class BackwardSweep(Problem problem, StateFrame frame, Tile tile, NetworkDescription description, INetworkBackward network)
+internal sealed class BackwardSweep(
+    Problem problem, StateFrame frame, Tile tile, LaneFilter filter, NetworkDescription description, INetworkBackward network)
 {
-    private readonly Terms<Vector<float>> _model = frame.CreateModel();
     private readonly PlantStep<Vector<float>> _plant = frame.CreatePlant();
     private readonly Nominal<Vector<float>> _nominal = frame.CreateNominal(frame.CreateModel());
     private readonly float[] _units = frame.Law.StateUnits;
-    private readonly LaneQpAdjoint _qp = new(problem.Qp);
+    private readonly LaneQpAdjoint _qp = new(filter.Structure);
+    private readonly LaneRows _unfiltered = new(problem.Qp);
     private readonly Vector<float>[] _xBar = Allocate(problem.States), _nextBar = Allocate(problem.States);
     private readonly Vector<float>[] _vxBar = Allocate(problem.States), _shockBar = Allocate(problem.States);
     private readonly Vector<float>[] _gradientBar = Allocate(problem.States), _uBar = Allocate(problem.Controls);
-    private readonly Vector<float>[] _costBar = Allocate(1), _phiBar = Allocate(1), _h = Allocate(problem.Qp.ModelRows);
+    private readonly Vector<float>[] _costBar = Allocate(1), _phiBar = Allocate(1);
     private readonly Vector<float>[] _noQBar = Allocate(problem.Controls), _discarded = Allocate(problem.States);
     private readonly Vector<float>[] _proposed = Allocate(problem.Controls), _inward = Allocate(problem.Controls);
     private readonly Vector<float>[] _outputBar = LaneTranspose.Buffer<Vector<float>>(description.Outputs);
@@ -45,6 +46,7 @@ internal sealed class BackwardSweep(Problem problem, StateFrame frame, Tile tile
 
             CarryBack((float)pass.AdjointLimit, _units);
             ThroughStep(step - 1);
+            filter.NominalAdjoint(_qp.QBar);
             ThroughNominal(step - 1, _qp.QBar, _xBar);
             if (pass.LeadsInside && FindInward(step - 1))
             {
@@ -98,8 +100,8 @@ internal sealed class BackwardSweep(Problem problem, StateFrame frame, Tile tile
         }
 
         Span<Vector<float>> u = tile.Control(step);
-        _qp.Rows.Minimise(tile.LinearTerm(step), _proposed);
-        _qp.Rows.Minimise(_uBar, _inward);
+        _unfiltered.Minimise(tile.LinearTerm(step), _proposed);
+        _unfiltered.Minimise(_uBar, _inward);
         Vector<int> any = default;
         for (int j = 0; j < u.Length; j++)
         {
@@ -154,18 +156,17 @@ internal sealed class BackwardSweep(Problem problem, StateFrame frame, Tile tile
 
         _plant.AdvanceAdjoint(step, x, u, tile.Increment(step), _nextBar, _shockBar, _costBar, _xBar, _uBar);
 
-        // Evaluating C again is cheaper than keeping it on the tape.
         ReadOnlySpan<int> activeRows = tile.Qp.Rows(step);
-        bool constrained = !activeRows.IsEmpty && activeRows[0] < problem.Qp.ModelRows;
+        bool constrained = !activeRows.IsEmpty && activeRows[0] < filter.Structure.ModelRows;
         if (constrained)
         {
-            _model.Constraints(t, x, _qp.Rows.C, _qp.Rows.D, _h);
+            filter.RestoreRows(step, t, x, _qp.Rows);
         }
 
         _qp.Differentiate(tile.Qp, step, u, _uBar);
         if (constrained)
         {
-            _model.ConstraintsAdjoint(t, x, _qp.IsActive, _qp.CBar, _qp.DBar, _xBar);
+            filter.RowsAdjoint(step, t, x, _qp, _xBar);
         }
     }
 

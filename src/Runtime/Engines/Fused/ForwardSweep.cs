@@ -25,12 +25,12 @@ internal sealed class ForwardSweep
     private readonly Vector<float>[] _slack, _cost = new Vector<float>[1];
     private readonly double[] _start, _final, _vx, _gradient;
 
-    public ForwardSweep(Problem problem, StateFrame frame, Tile tile, NetworkDescription description, INetworkForward network)
+    public ForwardSweep(
+        StateFrame frame, Tile tile, LaneAudit audit, LaneFilter filter, NetworkDescription description, INetworkForward network)
     {
-        (_problem, _frame, _tile, _audit, _plant) = (problem, frame, tile, new LaneAudit(problem), frame.CreatePlant());
-        Terms<Vector<float>> model = frame.CreateModel();
-        _filter = new LaneFilter(problem, model, tile, _audit);
-        _control = new(frame.CreateNominal(model), description, network, _filter);
+        Problem problem = _problem = frame.Problem;
+        (_frame, _tile, _audit, _filter, _plant) = (frame, tile, audit, filter, frame.CreatePlant());
+        _control = new(frame.CreateNominal(frame.CreateModel()), description, network, _filter);
         _slack = new Vector<float>[problem.Info.Limits.Count];
         (_start, _final) = (new double[problem.States], new double[problem.States]);
         (_vx, _gradient) = (new double[problem.States], new double[problem.States]);
@@ -46,7 +46,7 @@ internal sealed class ForwardSweep
             cancellation.ThrowIfCancellationRequested();
             Span<Vector<float>> x = _tile.State(step), vx = _tile.ValueGradient(step);
             Span<Vector<float>> u = _tile.Control(step), shock = _tile.Shock(step), next = _tile.State(step + 1);
-            _audit.Step = step;
+            (_audit.Step, _filter.Next) = (step, (step, _tile.Alive));
             _control.Run(step, step, _plant.Time(step), x, vx, u);
             SeeState(step);
             SeeControl(step, u);
@@ -107,7 +107,7 @@ internal sealed class ForwardSweep
     {
         Vector<float> t = _plant.Time(step);
         _control.Propose(step, step, t, _tile.State(step), _tile.ValueGradient(step));
-        _filter.FindRows(t, _tile.State(step));
+        _filter.FindBarriers(t, _tile.State(step));
         SeeState(step);
         _plant.Terms.Terminal(t, _tile.State(step), _tile.TerminalCost, _tile.TerminalGradient);
     }
@@ -128,11 +128,11 @@ internal sealed class ForwardSweep
         _tile.Qp.Record(step, qp, _tile.Alive);
         if (!_tile.Qp.Rows(step).IsEmpty)
         {
-            qp.Q.AsSpan().CopyLanesTo(_tile.LinearTerm(step));
+            _filter.Q.AsSpan().CopyLanesTo(_tile.LinearTerm(step));
         }
 
         _problem.PlantLimits?.HoldLimits(u);
-        _audit.SeeControl(u, qp.Constrained, qp.Infeasible, _tile.Alive);
+        _audit.SeeControl(u, _filter.Constrained, _filter.Infeasible, _tile.Alive);
     }
 
     /// <summary>A lane that overflows keeps its last finite state, so that no NaN reaches the network's tape.</summary>

@@ -1,5 +1,6 @@
 using SafeFbsde.Audits;
 using SafeFbsde.Engines;
+using SafeFbsde.LookAhead;
 using SafeFbsde.Network;
 
 namespace SafeFbsde.Fused;
@@ -67,7 +68,7 @@ internal sealed class FusedSession : EngineSession
         {
             // A rank that left alone would keep the others waiting.
             _tracedTile = -1;
-            Forward(worker.In(_frame!), tile, _discarded, _options.Cluster.Size == 1 ? Pass.Cancellation : default);
+            Forward(worker.In(_frame!, Pass.Backup), tile, _discarded, _options.Cluster.Size == 1 ? Pass.Cancellation : default);
             _tracedTile = tile;
         }
 
@@ -81,7 +82,7 @@ internal sealed class FusedSession : EngineSession
 
     private void FillBucket(int index, int bucket)
     {
-        Sweeps sweeps = WorkerAt(index).In(_frame!);
+        Sweeps sweeps = WorkerAt(index).In(_frame!, Pass.Backup);
         Tally tally = _buckets.Tally(bucket);
         tally.Clear();
         if (_withGradient)
@@ -115,19 +116,21 @@ internal sealed class FusedSession : EngineSession
 
         public Tile Tile { get; } = new(problem);
 
-        public Sweeps In(StateFrame frame)
+        public Sweeps In(StateFrame frame, Backup? backup)
         {
-            if (_sweeps?.Frame != frame)
+            if (_sweeps?.Frame != frame || !ReferenceEquals(_sweeps.Backup, backup))
             {
+                var audit = new LaneAudit(problem);
+                LaneFilter filter = frame.CreateFilter(backup, audit, options.Trains ? problem.Steps : 0);
                 _sweeps = new Sweeps(
-                    frame, new ForwardSweep(problem, frame, Tile, options.Network, _network),
-                    options.Trains ? new BackwardSweep(problem, frame, Tile, options.Network, _network.CreateBackward()) : null);
+                    frame, backup, new ForwardSweep(frame, Tile, audit, filter, options.Network, _network),
+                    options.Trains ? new BackwardSweep(problem, frame, Tile, filter, options.Network, _network.CreateBackward()) : null);
             }
 
             return _sweeps;
         }
     }
 
-    /// <summary>One thread's code for one law.</summary>
-    private sealed record Sweeps(StateFrame Frame, ForwardSweep Forward, BackwardSweep? Backward);
+    /// <summary>One thread's code for one law and filter.</summary>
+    private sealed record Sweeps(StateFrame Frame, Backup? Backup, ForwardSweep Forward, BackwardSweep? Backward);
 }

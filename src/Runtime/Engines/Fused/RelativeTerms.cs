@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using SafeFbsde.Plants;
 using Floats = System.Numerics.Vector<float>;
 
 namespace SafeFbsde.Fused;
@@ -7,7 +8,7 @@ namespace SafeFbsde.Fused;
 /// The generated terms on each lane's departure from a <see cref="StateFrame"/>'s origin. The departure is in float, and the origin and
 /// the terms in double, a lane at a time.
 /// </summary>
-internal sealed class RelativeTerms(Terms<double> terms, Problem problem, StateFrame frame) : Terms<Floats>
+internal sealed class RelativeTerms(Terms<double> terms, Problem problem, Scheme scheme, StateFrame frame) : Terms<Floats>
 {
     private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
 
@@ -61,7 +62,7 @@ internal sealed class RelativeTerms(Terms<double> terms, Problem problem, StateF
         for (int lane = 0; Load(t, x, lane); lane++)
         {
             Span<double> nextOut = Blank(x.Length), shockOut = Blank(x.Length), costOut = Blank(1);
-            terms.Advance(_t, problem.Scheme.PartSize, _x, Read(u, lane), Read(dw, lane), nextOut, shockOut, costOut);
+            terms.Advance(_t, scheme.PartSize, _x, Read(u, lane), Read(dw, lane), nextOut, shockOut, costOut);
             Numerics.Dense.AddScaled(-1, Origin(_parts + 1), nextOut);
             Write(nextOut, xNext, lane);
             Write(shockOut, shock, lane);
@@ -115,7 +116,7 @@ internal sealed class RelativeTerms(Terms<double> terms, Problem problem, StateF
         {
             Span<double> xSum = Read(xBar, lane), uSum = Read(uBar, lane);
             terms.AdvanceAdjoint(
-                _t, problem.Scheme.PartSize, _x, Read(u, lane), Read(dw, lane),
+                _t, scheme.PartSize, _x, Read(u, lane), Read(dw, lane),
                 Read(xNextBar, lane), Read(shockBar, lane), Read(costBar, lane), xSum, uSum);
             Write(xSum, xBar, lane);
             Write(uSum, uBar, lane);
@@ -134,6 +135,28 @@ internal sealed class RelativeTerms(Terms<double> terms, Problem problem, StateF
         }
     }
 
+    [MethodImpl(Hot)]
+    public override void Sides(Floats t, ReadOnlySpan<Floats> x, Span<Floats> slack)
+    {
+        for (int lane = 0; Load(t, x, lane); lane++)
+        {
+            Span<double> slackOut = Blank(_rows);
+            terms.Sides(_t, _x, slackOut);
+            Write(slackOut, slack, lane);
+        }
+    }
+
+    [MethodImpl(Hot)]
+    public override void SidesAdjoint(Floats t, ReadOnlySpan<Floats> x, ReadOnlySpan<Floats> slackBar, Span<Floats> xBar)
+    {
+        for (int lane = 0; Load(t, x, lane); lane++)
+        {
+            Span<double> xSum = Read(xBar, lane);
+            terms.SidesAdjoint(_t, _x, Read(slackBar, lane), xSum);
+            Write(xSum, xBar, lane);
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Write(ReadOnlySpan<double> source, Span<Floats> target, int lane)
     {
@@ -147,10 +170,10 @@ internal sealed class RelativeTerms(Terms<double> terms, Problem problem, StateF
     [MethodImpl(Hot)]
     private bool Load(Floats t, ReadOnlySpan<Floats> x, int lane)
     {
-        if (lane == 0)
+        if (lane == 0 || (lane < Lanes.Count && t[lane] != t[lane - 1]))
         {
-            _parts = (long)Math.Round(t[0] / problem.Scheme.PartSize);
-            _t = problem.Scheme.Time(_parts);
+            _parts = (long)Math.Round(t[lane] / scheme.PartSize);
+            _t = scheme.Time(_parts);
         }
 
         ReadOnlySpan<double> origin = Origin(_parts);
@@ -163,7 +186,7 @@ internal sealed class RelativeTerms(Terms<double> terms, Problem problem, StateF
         return lane < Lanes.Count;
     }
 
-    private ReadOnlySpan<double> Origin(long parts) => frame.Origin((int)(parts / problem.Scheme.Parts));
+    private ReadOnlySpan<double> Origin(long parts) => frame.Origin((int)(parts / scheme.Parts));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<double> Read(ReadOnlySpan<Floats> source, int lane)

@@ -53,6 +53,11 @@ internal static class Checkpoint
         }
 
         StateFormat.Read(file, trainer.State, trainer.Network.Layout);
+        if (trainer.State.Backup?.Fits(trainer.Problem.Info) == false ||
+            (trainer.Iteration > 0 && trainer.Settings.LooksAhead != (trainer.State.Backup is not null)))
+        {
+            throw file.Fault("is corrupt: its backup does not fit its model and filter");
+        }
     }
 
     private static TensorFile? Find(string folder)

@@ -27,6 +27,7 @@ internal static class PolicyFile
 
         FrozenFormat.Write(file, policy.Network);
         LawFormat.Move(Entries.To(file), Own, policy.Law);
+        BackupFormat.Write(file, policy.Backup);
         file.Add<double>(Value, policy.ValueCoefficients, policy.ValueCoefficients.Length);
         return file.ToBytes();
     }
@@ -62,6 +63,7 @@ internal static class PolicyFile
             Network = network,
             Weights = weights,
             Law = law,
+            Backup = BackupFormat.Read(file),
             ValueCoefficients = [.. file.Tensor<double>(Value, file.Count<double>(Value))],
         };
     }

@@ -22,6 +22,8 @@ internal static class SettingsJson
         json.WriteNumber("substeps", settings.Substeps);
         json.WriteBoolean("planned", settings.Planned);
         json.WriteBoolean("validated", settings.Validated);
+        json.WriteBoolean("looksAhead", settings.LooksAhead);
+        json.WriteString("filterReason", settings.FilterReason);
         if (settings.Loss is { } loss)
         {
             Write(json, "customLoss", loss);
@@ -60,13 +62,15 @@ internal static class SettingsJson
         json.GetProperty("learningRate").GetDouble(),
         json.GetProperty("hidden").GetInt32())
     {
-        // A run of format version 1 has none of these, and goes on as it began: an LSTM with no plan, of which the last is kept.
+        // A run of format version 1 has none of these, and goes on as it began: an LSTM with no plan or backup, of which the last is kept.
         Network = json.TryGetProperty("network", out JsonElement network)
             ? NetworkDescription.KindOf(network.GetString()) ?? throw new FormatException("The network is unknown.")
             : NetworkKind.Lstm,
         Substeps = json.TryGetProperty("substeps", out JsonElement substeps) ? substeps.GetInt32() : 0,
         Planned = json.TryGetProperty("planned", out JsonElement planned) && planned.GetBoolean(),
         Validated = json.TryGetProperty("validated", out JsonElement validated) && validated.GetBoolean(),
+        LooksAhead = json.TryGetProperty("looksAhead", out JsonElement looksAhead) && looksAhead.GetBoolean(),
+        FilterReason = json.TryGetProperty("filterReason", out JsonElement reason) ? reason.GetString() ?? "" : "",
     };
 
     private static LossWeights ReadLoss(OrderedDictionary<string, double> loss) =>

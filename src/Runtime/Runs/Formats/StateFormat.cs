@@ -29,6 +29,7 @@ internal static class StateFormat
     public static void Write(TensorWriter file, TrainerState state, WeightLayout layout)
     {
         file.Text(Cause, state.NonFiniteCause ?? "");
+        BackupFormat.Write(file, state.Backup);
         Move(Entries.To(file), state, layout);
         MoveCurve(Entries.To(file), [.. state.History.Curve.Where(point => point.Iteration > 0)]);
     }
@@ -36,6 +37,7 @@ internal static class StateFormat
     public static void Read(TensorFile file, TrainerState state, WeightLayout layout)
     {
         state.NonFiniteCause = file.Version > 1 && file.Text(Cause) is { Length: > 0 } cause ? cause : null;
+        state.Backup = BackupFormat.Read(file);
         Move(Entries.From(file), state, layout);
         if (WaitsWithFirstStart(file, state.Iteration))
         {

@@ -16,10 +16,14 @@ internal static class Summary
             WriteRun(json, "finished", run, result.Policy.Network.Name, result.Loss, result.MillisecondsPerIteration);
             json.WriteReal("value0", result.Value0);
             json.WriteObject("plan", result.Plan, plan => WritePlan(json, plan));
+            json.WriteString("filter", result.Filter.Kind.ToString().ToLowerInvariant());
+            json.WriteObject(
+                "lookahead", result.Filter.Kind == FilterKind.LookAhead ? result.Filter : null, filter => WriteLookAhead(json, filter));
             json.WriteObject("validation", result.Validation, validation => WriteValidation(json, validation));
             json.WriteObject("training", () => WriteAudit(json, result.Training));
             json.WriteObject("test", () => WriteAudit(json, result.Test));
             json.WriteObject("refined", () => WriteAudit(json, result.Refined));
+            json.WriteObject("hostile", result.Hostile, hostile => WriteAudit(json, hostile));
         },
         indented: true);
 
@@ -61,6 +65,18 @@ internal static class Summary
         json.WriteBoolean("feasible", plan.Feasible);
         json.WriteReal("expectedCost", plan.ExpectedCost);
         json.WriteBoolean("followed", plan.Followed);
+    }
+
+    private static void WriteLookAhead(Utf8JsonWriter json, FilterSummary filter)
+    {
+        json.WriteNumber("steps", filter.LookAheadSteps);
+        json.WriteBoolean("endsWithHorizon", filter.EndsWithHorizon);
+        json.WriteBoolean("marginsWereCut", filter.MarginsWereCut);
+        json.WriteObjects("unsavedStarts", filter.UnsavedStarts, starts =>
+        {
+            json.WriteString("limit", starts.Limit);
+            json.WriteReal("share", starts.Share);
+        });
     }
 
     private static void WriteValidation(Utf8JsonWriter json, ValidationSummary validation)
