@@ -35,10 +35,10 @@ internal sealed class BatchAudit(Problem problem, int first, int count, double[]
 
     public bool IsAlive(int sample) => !isLost[sample];
 
-    /// <summary>Whether the filter changed any control at the step.</summary>
+    /// <summary>Whether a row or bound was active in any of the step's QPs.</summary>
     public bool Filtered(int step) => Array.Exists(statuses[step], status => status != QpLayerStatus.Free);
 
-    /// <summary>Whether the step was infeasible, in a trajectory that broke a limit at any time.</summary>
+    /// <summary>Whether the step's QP was infeasible, in a trajectory that broke a limit at any time.</summary>
     public bool LostConflict(int step, int sample) =>
         statuses[step][sample] == QpLayerStatus.Infeasible && audits[sample / Lanes.Count].BrokeLimit()[sample % Lanes.Count] != 0;
 
@@ -48,16 +48,33 @@ internal sealed class BatchAudit(Problem problem, int first, int count, double[]
     /// <summary>Takes a step's answers. <paramref name="readQps"/> gives q, C and d, and is called only if some are infeasible.</summary>
     public void SeeControl(int step, double[] u, QpLayerStatus[] status, Func<(double[] Q, double[] C, double[] D)> readQps)
     {
-        controls.Add(u);
-        statuses.Add(status);
-        Lose(sample => status[sample] == QpLayerStatus.BadInput);
+        Keep(step, u, status);
         var qps = new Lazy<(double[] Q, double[] C, double[] D)>(readQps);
         bool IsInfeasible(int sample) => IsAlive(sample) && status[sample] == QpLayerStatus.Infeasible;
         for (var tile = 0; tile < audits.Length; tile++)
         {
-            audits[tile].Step = step;
             var constrained = Mask(tile, i => IsInfeasible(i) ? RecordConflict(i, qps.Value) : status[i] == QpLayerStatus.Constrained);
             audits[tile].SeeControl(Gather(u, tile), constrained, Mask(tile, IsInfeasible), Mask(tile, IsAlive));
+        }
+    }
+
+    /// <summary>Takes a step's answers from a look-ahead, where a step is infeasible when its control's path crosses a limit.</summary>
+    public void SeeControl(int step, double[] u, LookAheadOutcome[] outcomes)
+    {
+        Keep(step, u, Array.ConvertAll(outcomes, outcome => outcome.LastQp));
+        for (var i = 0; i < count; i++)
+        {
+            if (IsAlive(i) && outcomes[i].BrokenSide is { } side)
+            {
+                audits[i / Lanes.Count].Record(side);
+            }
+        }
+
+        for (var tile = 0; tile < audits.Length; tile++)
+        {
+            var constrained = Mask(tile, i => outcomes[i].Acted || outcomes[i].LastQp == QpLayerStatus.Constrained);
+            var infeasible = Mask(tile, i => outcomes[i].BrokenSide is not null);
+            audits[tile].SeeControl(Gather(u, tile), constrained, infeasible, Mask(tile, IsAlive));
         }
     }
 
@@ -123,6 +140,14 @@ internal sealed class BatchAudit(Problem problem, int first, int count, double[]
                 Of(controls[step - 1], sample).CopyTo(target.Control(step - 1));
             }
         }
+    }
+
+    private void Keep(int step, double[] u, QpLayerStatus[] status)
+    {
+        controls.Add(u);
+        statuses.Add(status);
+        Lose(sample => status[sample] == QpLayerStatus.BadInput);
+        Array.ForEach(audits, audit => audit.Step = step);
     }
 
     /// <summary>Asks the runtime's solver, so that both engines blame the same rows. False when only a zero row is broken.</summary>

@@ -12,12 +12,14 @@ internal sealed class Rollout
     private readonly ValueNetwork network;
     private readonly TensorNominal nominal;
     private readonly TensorPlantStep plant;
+    private readonly HostLookAhead? lookAhead;
     private readonly int outputs;
     private readonly bool tracked = is_grad_enabled();
 
-    public Rollout(TensorProblem tensors, ValueNetwork network, int outputs, Pass pass, int first, int count, Tally tally)
+    public Rollout(
+        TensorProblem tensors, HostLookAhead? lookAhead, ValueNetwork network, int outputs, Pass pass, int first, int count, Tally tally)
     {
-        (this.tensors, problem, this.network) = (tensors, tensors.Problem, network);
+        (this.tensors, problem, this.lookAhead, this.network) = (tensors, tensors.Problem, lookAhead, network);
         (nominal, plant, this.outputs) = (TensorNominal.Of(pass.Law, tensors), new TensorPlantStep(tensors), outputs);
         var (times, increments) = (tensors.Times().unbind(0), tensors.Increments(pass.Noise, first, count));
         var x = Leaf(tensors.Starts(pass.Noise, first, count));
@@ -60,6 +62,10 @@ internal sealed class Rollout
     /// <summary>The trajectories that have stopped being finite, [batch, 1], or null.</summary>
     public Tensor? Dead() => tensors.Mask(Audit.Count, sample => !Audit.IsAlive(sample));
 
+    /// <summary>What must not be negative at the states of all steps: each row's h, or under a look-ahead each side's slack.</summary>
+    public double[] Barriers(Tensor times, Tensor states) =>
+        lookAhead?.Sides(Host.Read(states)) ?? Host.Read(tensors.Model.Barriers(times, states));
+
     private Tensor Leaf(Tensor value) => value.detach().requires_grad_(tracked && value.is_floating_point());
 
     private (Tensor Output, Tensor[] Memory) RunNetwork(int step, Tensor x, Tensor[] memory)
@@ -85,6 +91,11 @@ internal sealed class Rollout
 
     private Tensor Filter(int step, Tensor t, Tensor x, Tensor q)
     {
+        if (lookAhead is not null)
+        {
+            return lookAhead.Apply(tensors, step, x, q, Audit);
+        }
+
         var (c, d) = problem.Constrained
             ? tensors.Model.Constraints(t, x)
             : (tensors.Write([], Audit.Count, 0, problem.Controls), tensors.Write([], Audit.Count, 0));

@@ -34,7 +34,7 @@ internal sealed class RolloutLoss
         using var scope = NewDisposeScope();
         using var noGradients = no_grad();
         var states = cat([.. stages.Select(stage => stage.State)]);
-        rollout.Audit.SeeLimits(Host.Read(tensors.Plant.Limits(everyTime, states)), Host.Read(tensors.Model.Barriers(everyTime, states)));
+        rollout.Audit.SeeLimits(Host.Read(tensors.Plant.Limits(everyTime, states)), rollout.Barriers(everyTime, states));
     }
 
     /// <summary>u at every step, [steps × batch, controls]: a leaf.</summary>

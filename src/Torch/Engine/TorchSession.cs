@@ -18,6 +18,7 @@ internal sealed class TorchSession : EngineSession
     private readonly ScalarType precision;
     private Control.ControlLaw? lastLaw;
     private IReadOnlyList<FrozenTensor>? loadedFrozen;
+    private HostLookAhead? lookAhead;
     private Pass? lastPass;
     private BatchAudit? lastBatch;
 
@@ -64,6 +65,11 @@ internal sealed class TorchSession : EngineSession
         {
             // A resumed run has put its checkpoint's in place of the seed's.
             FrozenWeights.Load(network.Network, loadedFrozen = own.Frozen, "The run began with another network");
+        }
+
+        if (!ReferenceEquals(lookAhead?.Backup, pass.Backup))
+        {
+            lookAhead = pass.Backup is null ? null : new HostLookAhead(tensors.Problem, pass.Backup, threads);
         }
 
         lastPass = pass;
@@ -118,7 +124,8 @@ internal sealed class TorchSession : EngineSession
         {
             using var scope = NewDisposeScope();
             using var mode = set_grad_enabled(withGradient);
-            var rollout = new Rollout(tensors, network.Network, Network.Outputs, pass, pass.First + done, Math.Min(batchSize, pass.Trajectories - done), tally);
+            var count = Math.Min(batchSize, pass.Trajectories - done);
+            var rollout = new Rollout(tensors, lookAhead, network.Network, Network.Outputs, pass, pass.First + done, count, tally);
             var loss = new RolloutLoss(tensors, rollout, pass);
             rollout.Audit.Report(loss.Read(), withGradient ? new AdjointSweep(tensors, rollout, pass).Run(loss) : null);
             lastBatch = rollout.Audit;

@@ -31,7 +31,7 @@ public class AgreementTests
         noise w[2]
         x' = 2.2*t + u + 0.4*w[1]
         y' = x + r + 0.1*w[2]
-        keep wall: x <= 1 with risk = 0.01
+        keep wall: x <= 1 with risk = 0.01, method = chain
         cost running (x - 2)^2 + y^2 + u^2 + r^2
         horizon 1.5 step 0.05
         """;

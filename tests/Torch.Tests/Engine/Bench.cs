@@ -50,6 +50,7 @@ internal sealed class Bench
     {
         using var trainer = Started(system, new() { Network = network });
         var bench = new Bench(system, batch) { Network = trainer.Network, Pass = { Loss = LossWeights.CostOnly } };
+        bench.Pass.Backup = trainer.State.Backup;
         return bench.Under(Assert.IsType<PlanLaw>(trainer.State.Law), PlannedWeights);
     }
 
@@ -60,7 +61,8 @@ internal sealed class Bench
         return new Bench(system, network: network).Under(Assert.IsType<ValueGradientLaw>(trainer.State.Law), PaperWeights);
     }
 
-    public EngineSession Open(Engine engine) => engine.Open(Problem, new SessionOptions(Network, 1, Cluster.Local, Trains: true));
+    public EngineSession Open(Engine engine, int threads = 1) =>
+        engine.Open(Problem, new SessionOptions(Network, threads, Cluster.Local, Trains: true));
 
     public (Tally Tally, double[] Gradient) Run(EngineSession session, bool withGradient = true)
     {

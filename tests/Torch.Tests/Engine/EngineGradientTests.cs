@@ -18,7 +18,7 @@ public class EngineGradientTests
     public void AndSoItDoesAroundAPlan(Type system, NetworkKind network) =>
         AssertMatchesFiniteDifferences(Bench.Planned((SdeSystem)Activator.CreateInstance(system), network, batch: 6), step: 1e-5);
 
-    private static void AssertMatchesFiniteDifferences(Bench bench, double step = 1e-7)
+    internal static void AssertMatchesFiniteDifferences(Bench bench, double step = 1e-7)
     {
         using var session = bench.Open(new TorchEngine { Precision = ScalarType.Float64 });
         var (audit, gradient) = bench.Run(session);

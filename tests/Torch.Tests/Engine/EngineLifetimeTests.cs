@@ -13,7 +13,7 @@ public class EngineLifetimeTests
         noise w
         x' = u + if(y > 0, sqrt(1 + y)*x^3, min(x, y))/10 + 0.3*w
         y' = r - y
-        keep box: -1 <= x + y <= 0.6 with risk = 0.01
+        keep box: -1 <= x + y <= 0.6 with risk = 0.01, method = chain
         cost running (x - 2)^2 + u^2 + r^2
         horizon 0.3 step 0.1
         """;
