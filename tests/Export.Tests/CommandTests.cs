@@ -6,6 +6,9 @@ namespace SafeFbsde.Export.Tests;
 
 public sealed class CommandTests : IDisposable
 {
+    private const string Sled = "state p, v\ncontrol u in [-1, 1]\np' = v\nv' = u\nhorizon 3 step 0.075\nkeep wall: -1 <= p <= 1";
+    private const string Weak = Sled + "\n";
+
     private static readonly Policy Trained = Twins.Train(new Bare());
 
     private readonly string _root = Directory.CreateTempSubdirectory("safefbsde-export-").FullName;
@@ -52,6 +55,39 @@ public sealed class CommandTests : IDisposable
         Assert.Contains("with these parameter values", messages, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void AModelFileWithAWeakMotorLearnsALookAheadAndWarnsOfStartsThatItCannotSave()
+    {
+        // Stopping takes v^2/2, which is more than the room of 1 for 59% of these starts.
+        File.WriteAllText(In("Fast.sde"), Weak + "start v ~ uniform(1, 2)\n");
+        (int status, _, string messages) = Export(In("Fast.sde"), "--c", Out, "--seed", "3");
+        Assert.Equal(0, status);
+        Assert.Matches(@"The filter is the look-ahead, over \d+ steps of a learned backup\. Hostile controls broke a limit", messages);
+        Assert.Matches(@"warning: the backup breaks 'wall.upper' from (5[5-9]|[67]\d)(\.\d)?% of the starts", messages);
+        Assert.Contains("The filter is the look-ahead", File.ReadAllText(Path.Combine(Out, "sfb_fast.h")), StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(Weak + "start p = 2\n", "warning: the chain is exported untried, and no look-ahead was learned", "is the chain.")]
+    [InlineData(Sled + " with method = chain\nstart v = 90\n", "too fast", "is the chain.")]
+    [InlineData(Sled + " with method = chain\n", "The filter is the chain. The model asks for it.", "is the chain.")]
+    [InlineData("state x\nx' = -x\nwatch top: x <= 1\n", "only the limits of the controls", "only the limits of the controls")]
+    public void AModelFileThatLearnsNoBackupSaysWhichFilterItHas(string model, string message, string summary)
+    {
+        File.WriteAllText(In("Plain.sde"), model);
+        (int status, _, string messages) = Export(In("Plain.sde"), "--c", Out);
+        Assert.Contains(message, messages, StringComparison.Ordinal);
+        Assert.Equal(0, status);
+        Assert.Contains(summary, File.ReadAllText(Path.Combine(Out, "sfb_plain.h")), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void AModelThatAsksForALookAheadNeverGetsTheChainInstead()
+    {
+        File.WriteAllText(In("Outside.sde"), Sled + " with method = lookahead\nstart p = 2\n");
+        Refused(2, "breaks keep 'wall.upper'", In("Outside.sde"), "--c", Out);
+    }
+
     [Theory]
     [InlineData("sfb_bare.h")]
     [InlineData("sfb_bare.c")]
@@ -74,6 +110,7 @@ public sealed class CommandTests : IDisposable
         Refused(1, "Cannot write to", Saved(), "--c", Path.Combine(Saved(), "below"));
         Refused(2, "--name is '../x'", Saved(), "--c", Out, "--name", "../x");
         Refused(2, "train with --set", Saved(), "--c", Out, "--set", "k=1");
+        Refused(2, "--seed is for a model file", Saved(), "--c", Out, "--seed", "1");
         Refused(2, "nowhere", In("nowhere"), "--c", Out);
         Refused(2, "There is no model file", In("nowhere.sde"), "--c", Out);
         Assert.Equal([Saved()], Directory.GetFileSystemEntries(_root));

@@ -13,9 +13,9 @@ internal sealed unsafe class Native : IDisposable
     private readonly nint _library;
     private readonly byte[] _memory;
 
-    public Native(SdeSystem system, Policy policy, string optimise = "-O2")
+    public Native(SdeSystem system, Policy policy, string optimise = "-O2", SafetyFilter filter = null)
     {
-        CLibrary library = CLibrary.Of(system, policy);
+        CLibrary library = CLibrary.Of(system, policy, filter: filter);
         _prefix = library.Prefix;
         using var gcc = new Gcc();
         ExportFolder.Write(gcc.Folder, library);

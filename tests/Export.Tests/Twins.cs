@@ -1,11 +1,11 @@
 namespace SafeFbsde.Export.Tests;
 
 /// <summary>The C# controller and filter beside their export. Every call goes to both, and asserts that they agree.</summary>
-internal sealed class Twins(SdeSystem system, Policy policy, string optimise = "-O2") : IDisposable
+internal sealed class Twins(SdeSystem system, Policy policy, string optimise = "-O2", SafetyFilter filter = null) : IDisposable
 {
     private readonly Controller _controller = policy is null ? null : new(policy, system);
-    private readonly SafetyFilter _filter = new(system);
-    private readonly Native _native = new(system, policy, optimise);
+    private readonly SafetyFilter _filter = policy?.CreateFilter(system) ?? filter ?? new(system);
+    private readonly Native _native = new(system, policy, optimise, filter);
     private readonly Random _random = new(1);
 
     /// <summary>The statuses that came up, so that a test can show what it covered.</summary>
@@ -29,6 +29,7 @@ internal sealed class Twins(SdeSystem system, Policy policy, string optimise = "
             Parameters = policy.Parameters,
             Network = policy.Network,
             Law = policy.Law,
+            Backup = policy.Backup,
             Weights = [.. policy.Weights.Select(weight => weight + (0.2f * (random.NextSingle() - 0.5f)))],
         };
     }

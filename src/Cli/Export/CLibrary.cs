@@ -4,6 +4,7 @@ using SafeFbsde.Generator.Diagnostics;
 using SafeFbsde.Generator.Emit;
 using SafeFbsde.Generator.Emit.C;
 using SafeFbsde.Generator.Syntax;
+using SafeFbsde.LookAhead;
 using SafeFbsde.Qp;
 
 namespace SafeFbsde.Cli.Export;
@@ -17,21 +18,26 @@ internal sealed partial record CLibrary(string Prefix, string Header, string Sou
     /// <param name="system">The model, at the parameter values to build in.</param>
     /// <param name="policy">A policy of that model, or null for the filter alone.</param>
     /// <param name="name">Stands in for the model's name in the prefix.</param>
+    /// <param name="filter">The filter to write where there is no policy, which brings its own. By default it is the chain.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public static CLibrary Of(SdeSystem system, Policy? policy, string? name = null, CancellationToken cancellation = default)
+    public static CLibrary Of(
+        SdeSystem system, Policy? policy, string? name = null, SafetyFilter? filter = null, CancellationToken cancellation = default)
     {
         policy?.RequireModel(system);
         string prefix = PrefixOf(system.Info, name);
-        QpStructure qp = new StepQp(system, constrained: true).Structure;
-        CTerms terms = Terms(system, policy is not null, cancellation);
+        Backup? backup = policy is null ? filter?.Backup : policy.Backup;
+        var step = new StepQp(system, constrained: true, backup);
+        QpStructure qp = step.Structure;
+        CTerms terms = Terms(system, policy is not null, backup is not null, cancellation);
         var template = new CTemplate(prefix, hasControls: qp.Controls > 0);
         int capacity = CTables.Capacity(qp);
         CPolicy? controller = policy is null ? null : new CPolicy(policy, template);
+        CLookAhead? lookAhead = backup is null ? null : new CLookAhead(backup, system.Info, template);
 
         // C has no empty arrays.
         string header = template.Fill(
             "Header.h",
-            ("summary", Comment(Summary(system, policy))),
+            ("summary", Comment(Summary(system, policy, backup))),
             ("sizes", Sizes(system.Info, policy, prefix.ToUpperInvariant())),
             ("indices", Indices(system.Info, prefix)),
             ("entries", Math.Max(qp.Columns.Length, 1)),
@@ -40,9 +46,11 @@ internal sealed partial record CLibrary(string Prefix, string Header, string Sou
             ("slacks", Math.Max(terms.Slacks, 1)),
             ("capacity", capacity),
             ("factor", capacity * (capacity + 1) / 2),
+            ("lookahead", lookAhead?.Fields(Math.Max(terms.ScratchLength, 1)) ?? ""),
             ("controller", controller?.Header() ?? ""));
 
-        List<string> code = [.. ((string[])["Rows.c", "ActiveSet.c", "DualSearch.c", "Solver.c", "Filter.c"]).Select(file => template.Fill(file))];
+        List<string> code = [.. ((string[])["Rows.c", "ActiveSet.c", "DualSearch.c", "Solver.c"]).Select(file => template.Fill(file))];
+        code.AddRange(lookAhead?.Code(step) ?? [template.Fill("Filter.c")]);
         code.Add(template.Fill("Inside.c", ("slacks", terms.Slacks)));
         code.AddRange(controller?.Code() ?? []);
 
@@ -55,8 +63,14 @@ internal sealed partial record CLibrary(string Prefix, string Header, string Sou
         return new CLibrary(prefix, header, source);
     }
 
+    /// <summary>Which filter an export has, as a sentence.</summary>
+    public static string Describe(ModelInfo info, Backup? backup) =>
+        backup is not null ? $"The filter is the look-ahead, over {backup.Steps} steps of a learned backup."
+        : info.Constraints.Count > 0 ? "The filter is the chain."
+        : "The filter holds only the limits of the controls.";
+
     /// <summary>With <c>sfb_</c> in front, no model's name can meet a keyword, a standard header or the user's own code.</summary>
-    private static string PrefixOf(ModelInfo info, string? name)
+    public static string PrefixOf(ModelInfo info, string? name)
     {
         if (name is not null && !Name().IsMatch(name))
         {
@@ -69,18 +83,27 @@ internal sealed partial record CLibrary(string Prefix, string Header, string Sou
             : throw new InputException($"The model's name '{info.Name}' gives no short name in C. Choose one, as in '--name arm'.")));
     }
 
-    private static CTerms Terms(SdeSystem system, bool withLinearTerm, CancellationToken cancellation)
+    private static CTerms Terms(SdeSystem system, bool withLinearTerm, bool looksAhead, CancellationToken cancellation)
     {
         double[] parameters = system.ParameterValues.ToArray();
         (CTerms? terms, IReadOnlyList<Fault> faults) = ModelCompiler.Compile(
-            new SourceFile(system.Info.Name, system.Info.Source), _ => null, model => CTerms.Emit(model, parameters, withLinearTerm), cancellation);
+            new SourceFile(system.Info.Name, system.Info.Source),
+            _ => null,
+            model => CTerms.Emit(model, parameters, withLinearTerm, looksAhead),
+            cancellation);
         return terms ?? throw new ModelException(
             $"{system.Info.Name} cannot be written as C. {string.Join(' ', faults.Where(fault => fault.Rule.IsError).Select(fault => fault.Message))}");
     }
 
-    private static IEnumerable<string> Summary(SdeSystem system, Policy? policy)
+    private static IEnumerable<string> Summary(SdeSystem system, Policy? policy, Backup? backup)
     {
         yield return $"The {(policy is null ? "" : "trained controller and ")}safety filter of the model {system.Info.Name}.";
+        yield return Describe(system.Info, backup);
+        if (backup is not null)
+        {
+            yield return "Its constraint is that the backup can still keep every limit. SFB_INFEASIBLE says that it found no way.";
+        }
+
         if (policy is { Unsafe: true })
         {
             yield return "The policy was trained with --unsafe, so its step enforces only the control limits. The filter enforces everything.";

@@ -24,7 +24,9 @@ internal sealed class CPolicy(Policy policy, CTemplate template)
         [
             template.Fill("Network.c", ("tables", string.Join('\n', [sizes, .. weights])), ("code", template.Fill(networkFile).TrimEnd())),
             template.Fill(lawFile, ("tables", string.Join('\n', tables))),
-            template.Fill("Controller.c"),
+
+            // A look-ahead has one filter for the policy and for the user. The chain's own is the one that --unsafe can leave out.
+            template.Fill("Controller.c", ("filter", policy.Backup is null ? template.Fill("ChainStep.c") + "\n" : "")),
         ];
     }
 

@@ -27,12 +27,51 @@ internal sealed class ExportCommand : Command
 
     private readonly Assignments _set = new("--set", "Parameter values to build into a model file's filter.");
 
+    private readonly Option<long?> _seed = Flags.Seed("Picks the backup that a model file's filter may learn; 0 by default.");
+
     public ExportCommand(Context context)
         : base("export", "Write a trained controller and its safety filter as C99 that needs only libm, and no heap.")
     {
         Add(_source);
-        Array.ForEach<Option>([_folder, _name, _set], Add);
+        Array.ForEach<Option>([_folder, _name, _set, _seed], Add);
         SetAction(parsed => Run(parsed, context));
+    }
+
+    /// <summary>The chain needs no start, so a model that cannot be learned from still has that, unless it asks for more.</summary>
+    private static SafetyFilter Choose(SdeSystem system, long seed, Context context)
+    {
+        SafetyFilter filter = new(system);
+        try
+        {
+            filter = SafetyFilter.Learn(system, seed, context.Cancellation);
+        }
+        catch (ModelException refusal) when (system.Info.KeepOptions?.Method != FilterKind.LookAhead)
+        {
+            context.Messages.WriteLine($"warning: the chain is exported untried, and no look-ahead was learned. {refusal.Message}");
+        }
+
+        FilterSummary summary = filter.Summary;
+        context.Messages.WriteLine($"{CLibrary.Describe(system.Info, filter.Backup)} {summary.Reason}".TrimEnd());
+        foreach (UnsavedStarts starts in summary.UnsavedStarts)
+        {
+            context.Messages.WriteLine(
+                $"warning: the backup breaks '{starts.Limit}' from {(100 * starts.Share).ToString("G3", Words.Culture)}% of the starts, " +
+                "so the filter may not keep it there. Start slower or farther from the limit, or give the controls more range.");
+        }
+
+        if (summary.EndsWithHorizon)
+        {
+            context.Messages.WriteLine(
+                "warning: the backup was not seen to keep the limits past the horizon, so the filter looks no further.");
+        }
+
+        if (summary.MarginsWereCut)
+        {
+            context.Messages.WriteLine(
+                "warning: the limits have no room for the margins that the noise asks for, so the risk may be higher.");
+        }
+
+        return filter;
     }
 
     private void Run(ParseResult parsed, Context context)
@@ -45,9 +84,19 @@ internal sealed class ExportCommand : Command
             throw new InputException("--set is for a model file. A policy is exported at the values it was trained at: train with --set instead.");
         }
 
+        if (policy is not null && parsed.GetValue(_seed) is not null)
+        {
+            throw new InputException("--seed is for a model file. A policy is exported with the filter that it was trained through.");
+        }
+
         SdeSystem system = policy?.Configure(ModelSource.Of(policy, context.Messages).Compile()) ?? ModelSource.Of(path, context.Messages).Compile();
         _set.Apply(parsed, system);
-        CLibrary library = CLibrary.Of(system, policy, parsed.GetValue(_name), context.Cancellation);
+
+        // A bad name is refused before the wait for a backup.
+        string? name = parsed.GetValue(_name);
+        _ = CLibrary.PrefixOf(system.Info, name);
+        SafetyFilter? filter = isModel ? Choose(system, parsed.GetValue(_seed) ?? 0, context) : null;
+        CLibrary library = CLibrary.Of(system, policy, name, filter, context.Cancellation);
         Array.ForEach(ExportFolder.Write(parsed.GetRequiredValue(_folder), library), context.Output.WriteLine);
         if (policy is null or { Unsafe: true })
         {

@@ -1,21 +1,6 @@
 /* The controller --------------------------------------------------------------------------------------------------------- */
 
-static sfb_status filter(Workspace *w, double t, const double *state)
-{
-    if (SFB_MODEL_UNSAFE)
-    {
-        memset(w->c, 0, sizeof w->c);
-        memset(w->d, 0, sizeof w->d);
-    }
-    else
-    {
-        constraints(t, state, w->c, w->d, w->scratch);
-    }
-
-    return solve(w);
-}
-
-void sfb_model_reset(sfb_model_controller *controller)
+{{filter}}void sfb_model_reset(sfb_model_controller *controller)
 {
     controller->steps = 0;
     controller->slot = 0;

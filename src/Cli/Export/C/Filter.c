@@ -1,5 +1,8 @@
 /* The safety filter ------------------------------------------------------------------------------------------------------ */
 
+/* q = -R u. */
+static void aim_at(const double *u, double *q) { negated_product(Weight, u, q); }
+
 sfb_status sfb_model_filter(
     sfb_model_workspace *workspace, double t, const double state[SFB_MODEL_STATES],
     const double nominal[SFB_MODEL_CONTROLS], double control[SFB_MODEL_CONTROLS])
@@ -10,7 +13,7 @@ sfb_status sfb_model_filter(
     }
 
     constraints(t, state, workspace->c, workspace->d, workspace->scratch);
-    negated_product(Weight, nominal, workspace->q);
+    aim_at(nominal, workspace->q);
     sfb_status status = solve(workspace);
     if (status == SFB_FREE)
     {
@@ -21,7 +24,7 @@ sfb_status sfb_model_filter(
     else if (status == SFB_CONSTRAINED && breaks_any(workspace, ModelRows))
     {
         /* The rounding of a huge nominal control hid a row. From this answer, it cannot. */
-        negated_product(Weight, workspace->u, workspace->q);
+        aim_at(workspace->u, workspace->q);
         status = solve(workspace) == SFB_INFEASIBLE ? SFB_INFEASIBLE : SFB_CONSTRAINED;
     }
 

@@ -41,7 +41,7 @@ typedef struct
     } active[{{capacity}}];
     double factor[{{factor}}], column[{{capacity}}], change[{{capacity}}], softness;
     int count, met_zero_row;
-    unsigned char mark[{{rows}}];
+    unsigned char mark[{{rows}}];{{lookahead}}
 } sfb_model_workspace;
 
 /*

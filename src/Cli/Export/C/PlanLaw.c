@@ -32,7 +32,7 @@ static void propose(sfb_model_controller *controller, int step, double t, const 
         }
     }
 
-    negated_product(Weight, u, w->q);
+    aim_at(u, w->q);
     for (int i = 0; i < States; i++)
     {
         vx[i] = (double)PlanCostates[step * States + i];

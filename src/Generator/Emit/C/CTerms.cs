@@ -8,12 +8,13 @@ namespace SafeFbsde.Generator.Emit.C;
 /// <summary>The terms that one control step needs, as static C functions at fixed parameter values.</summary>
 /// <param name="Code">
 /// Defines <c>constraints(t, x, c, d, s)</c>, <c>limits(t, x, slack, s)</c>, and if asked <c>linear_term(t, x, vx, q, s)</c>.
+/// For a look-ahead, <c>advance(t, dt, x, u, dw, xNext, s)</c>, <c>sides(t, x, slack, s)</c> and their adjoints replace the first.
 /// </param>
-/// <param name="ScratchLength">The doubles that <c>s</c> must hold.</param>
+/// <param name="ScratchLength">The doubles that <c>s</c>, and an adjoint's <c>sBar</c>, must each hold.</param>
 /// <param name="Slacks">The entries of <c>slack</c>: one for each limit, and then each <c>barrier</c>'s h.</param>
 internal sealed record CTerms(string Code, int ScratchLength, int Slacks)
 {
-    public static CTerms Emit(Derivation derivation, IReadOnlyList<double> parameters, bool withLinearTerm)
+    public static CTerms Emit(Derivation derivation, IReadOnlyList<double> parameters, bool withLinearTerm, bool looksAhead)
     {
         var kernels = new ModelKernels(derivation);
         var coefficients = new Coefficients();
@@ -25,7 +26,7 @@ internal sealed record CTerms(string Code, int ScratchLength, int Slacks)
         ];
         Schedule[] schedules =
         [
-            scheduler.Forward(Without("h", kernels.Constraints())),
+            .. looksAhead ? LookAhead(kernels, scheduler) : [scheduler.Forward(Without("h", kernels.Constraints()))],
             scheduler.Forward(ModelKernels.Vector(nameof(ModelKernels.Limits), ["t", "x"], "slack", slacks)),
             .. withLinearTerm ? [scheduler.Forward(kernels.LinearTerm())] : Array.Empty<Schedule>(),
         ];
@@ -33,7 +34,9 @@ internal sealed record CTerms(string Code, int ScratchLength, int Slacks)
         (var functions, var dialect, var tables, var formulas) = (new CodeWriter(), new CDialect(), new IndexTables(""), new KernelFormulas(derivation));
         foreach (Schedule schedule in schedules)
         {
-            Function(functions, schedule, dialect, tables, formulas.Of(schedule.Name));
+            Function(functions, schedule, dialect, tables, schedule.Name == nameof(ModelKernels.Advance)
+                ? ["xNext = x + velocity dt + Sigma dw", .. formulas.Of("Velocity")]
+                : formulas.Of(schedule.Name));
         }
 
         var code = new CodeWriter();
@@ -55,6 +58,20 @@ internal sealed record CTerms(string Code, int ScratchLength, int Slacks)
         return new CTerms(code.Gap().Append(functions).ToString(), schedules.Max(schedule => schedule.ScratchLength), slacks.Length);
     }
 
+    /// <summary>The zero noise stays an argument, so that a path is lost where Sigma is not finite, as in C#.</summary>
+    private static Schedule[] LookAhead(ModelKernels kernels, Scheduler scheduler)
+    {
+        (Kernel advance, Kernel sides) = (Without("cost", Without("shock", kernels.Advance())), kernels.Sides());
+        (string, Uses) x = ("x", Uses.State);
+        return
+        [
+            scheduler.Forward(advance),
+            scheduler.Adjoint(advance, ["xNext"], x, ("u", Uses.Control)),
+            scheduler.Forward(sides),
+            scheduler.Adjoint(sides, ["slack"], x),
+        ];
+    }
+
     private static Kernel Without(string array, Kernel kernel) => kernel with
     {
         Outputs = [.. kernel.Outputs.Where(output => output.Array != array)],
@@ -66,7 +83,8 @@ internal sealed record CTerms(string Code, int ScratchLength, int Slacks)
 
     private static void Function(CodeWriter code, Schedule schedule, CDialect dialect, IndexTables tables, IReadOnlyList<string> formulas)
     {
-        string[] arguments = [.. schedule.Inputs, .. schedule.Outputs, Slot.Scratch];
+        string[] scratch = schedule.Name.EndsWith("Adjoint", StringComparison.Ordinal) ? [Slot.Scratch, Slot.ScratchBar] : [Slot.Scratch];
+        string[] arguments = [.. schedule.Inputs, .. schedule.Outputs, .. scratch];
         var body = new CodeWriter();
         dialect.ArraysUsed.Clear();
         foreach (Output cleared in schedule.Cleared)
@@ -80,7 +98,7 @@ internal sealed record CTerms(string Code, int ScratchLength, int Slacks)
         code.Gap().Line("/*").Line($" * {schedule.Operations} operation{(schedule.Operations == 1 ? "" : "s")}.");
         formulas.ToList().ForEach(line => code.Line(" * " + CText.Plain(line)));
         IEnumerable<string> declared = arguments.Select(
-            name => name == "t" ? "double t" : schedule.Inputs.Contains(name) ? $"const double *{name}" : $"double *{name}");
+            name => name is "t" or "dt" ? $"double {name}" : schedule.Inputs.Contains(name) ? $"const double *{name}" : $"double *{name}");
         code.Line(" */").Open($"static void {CText.SnakeCase(schedule.Name)}({string.Join(", ", declared)})");
         arguments.Except(dialect.ArraysUsed).ToList().ForEach(name => code.Line($"(void){name};"));
         code.Append(body).Close();

@@ -1,0 +1,87 @@
+/* What follows from one control, if the backup takes over after it ------------------------------------------------------- */
+
+/*
+ * How far inside each side each point after the start must stay. It is 0 where the first control has no effect yet.
+ * A row's shortfall is 1 - slack/margin: above 0 inside the margin, and above 1 beyond the limit.
+ */
+{{tables}}
+
+/* The penalty for each point that a lost path did not reach. It outweighs any shortfall. */
+static const double LostPenalty = 1e20;
+
+/* The most shortfall that is told apart. */
+static const double MostShortfall = 1e4;
+
+/* No look-ahead from before the step End passes it. */
+static int steps_from(double t)
+{
+    double step = rint(t / SFB_MODEL_STEP_SIZE);
+    return step >= 0 && step < End && End - step < Steps ? (int)(End - step) : (int)Steps;
+}
+
+static double row_weight(int point, int side)
+{
+    float margin = Margins[(point - 1) * Sides + side];
+    return margin > 0 ? (double)(1 / margin) : 0;
+}
+
+static void see_shortfalls(Workspace *w, int point)
+{
+    for (int side = 0; side < Sides; side++)
+    {
+        double slack = w->path.slack[point][side], weight = row_weight(point, side);
+        double shortfall = weight > 0 ? clamp(1 - slack * weight, 0, MostShortfall) : 0;
+        double square = shortfall * shortfall * (1.0 / point);
+        w->forecast.breaks |= slack < 0;
+        w->forecast.penalty += square * square;
+        if (shortfall > w->forecast.worst)
+        {
+            w->forecast.worst = shortfall;
+            w->forecast.worst_point = point;
+            w->forecast.worst_side = side;
+        }
+    }
+}
+
+static int is_short(const Workspace *w, int point)
+{
+    for (int side = 0; side < Sides; side++)
+    {
+        if (w->path.slack[point][side] < (double)Margins[(point - 1) * Sides + side])
+        {
+            return 1;
+        }
+    }
+
+    return 0;
+}
+
+/* Looks ahead from a control, or from the backup's own if it is NULL. */
+static void run_forecast(Workspace *w, double t, const double *x, const double *u)
+{
+    int steps = steps_from(t);
+    run_path(w, t, x, u, steps);
+    memset(&w->forecast, 0, sizeof w->forecast);
+    for (int point = 1; point <= w->path.last; point++)
+    {
+        if (is_short(w, point))
+        {
+            see_shortfalls(w, point);
+        }
+    }
+
+    if (w->path.is_lost)
+    {
+        w->forecast.breaks = 1;
+        w->forecast.penalty = LostPenalty * (steps * Parts + 1 - w->path.last);
+    }
+}
+
+/* Leaves the worst row's gradient, of slack/margin, in the path's adjoints. A path can be lost with no such row, and then it is 0. */
+static void differentiate(Workspace *w)
+{
+    int point = w->forecast.worst_point, side = w->forecast.worst_side;
+    memset(w->path.slack_bar, 0, sizeof w->path.slack_bar);
+    w->path.slack_bar[side] = point > 0 ? row_weight(point, side) : 0;
+    pull(w, point);
+}
