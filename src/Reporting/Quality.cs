@@ -33,6 +33,9 @@ internal sealed record Quality(double Cost, double StdError)
 
     public bool HasControl { get; init; } = true;
 
+    /// <summary>A plan may touch the limits, while a look-ahead leaves room for its backup.</summary>
+    public bool LooksAhead { get; init; }
+
     public int Iterations { get; init; }
 
     public double LearningRate { get; init; }
@@ -79,6 +82,7 @@ internal sealed record Quality(double Cost, double StdError)
                 : Planner.Obstacle(info),
             IsRandom = info.Noises.Count > 0 || info.Starts.Any(start => start != StartKind.Fixed),
             HasControl = info.Controls.Count > 0,
+            LooksAhead = result.Filter.Kind == FilterKind.LookAhead,
             Iterations = result.Iterations,
             LearningRate = result.Settings.LearningRate,
         };
@@ -155,6 +159,8 @@ internal sealed record Quality(double Cost, double StdError)
                     $"limits, which add cost under noise, so the gap may not close. Try {longer} or another --seed; " +
                     "--unsafe shows what any barriers and keeps cost."
                 : $"The policy ended far above the plan: {Beside(Cost - Expected)} over it, with no noise to explain that. " +
+                    (LooksAhead ? "The plan may touch the limits, while the filter leaves room for its backup, so the gap may not close. "
+                        : "") +
                     $"Try {longer}, or a shorter step in the 'horizon' statement.";
         }
     }

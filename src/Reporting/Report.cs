@@ -13,11 +13,47 @@ public static class Report
         return Lines($"{result.System.Info.Name}: {Verdicts.Headline(result)}", Verdicts.Lines(result));
     }
 
-    /// <summary>One audit in words, such as that of <see cref="Policy.Evaluate"/>.</summary>
+    /// <summary>
+    /// One audit in words, such as that of <see cref="Policy.Evaluate"/>. Pass its filter too, to have the counts named in its
+    /// terms.
+    /// </summary>
     public static string Verdict(Audit audit)
     {
         ArgumentNullException.ThrowIfNull(audit);
-        return Lines(Verdicts.Headline(audit), Verdicts.Facts(audit));
+        return Lines(Verdicts.Headline(audit), Verdicts.Facts(audit, null));
+    }
+
+    /// <summary>One audit in words, with what is known of the filter that it ran through.</summary>
+    /// <param name="audit">The audit of a policy, or of a controller of your own.</param>
+    /// <param name="filter">From <see cref="TrainingResult.Filter"/> or <see cref="SafetyFilter.Summary"/>.</param>
+    public static string Verdict(Audit audit, FilterSummary filter)
+    {
+        ArgumentNullException.ThrowIfNull(audit);
+        ArgumentNullException.ThrowIfNull(filter);
+        return Lines(Verdicts.Headline(audit), Verdicts.Facts(audit, filter));
+    }
+
+    /// <summary>
+    /// An audit under hostile controls in words, such as that of <see cref="SafetyFilter.EvaluateHostile"/>. It has no cost.
+    /// </summary>
+    /// <param name="audit">The audit.</param>
+    /// <param name="filter">From <see cref="TrainingResult.Filter"/> or <see cref="SafetyFilter.Summary"/>.</param>
+    public static string HostileVerdict(Audit audit, FilterSummary filter)
+    {
+        ArgumentNullException.ThrowIfNull(audit);
+        ArgumentNullException.ThrowIfNull(filter);
+        var verdicts = new HostileVerdicts(audit, filter);
+        return Lines(verdicts.Headline, verdicts.Facts());
+    }
+
+    /// <summary>
+    /// Which filter a system has and why, with any warnings, as for <see cref="TrainingOptions.OnFilterChosen"/>. Empty for none.
+    /// </summary>
+    public static string Filter(FilterSummary filter, SdeSystem system)
+    {
+        ArgumentNullException.ThrowIfNull(filter);
+        ArgumentNullException.ThrowIfNull(system);
+        return string.Join(Environment.NewLine, new FilterVerdicts(filter, system.Info).Lines());
     }
 
     /// <summary>The text of report.html: one file that needs no network, and no font on the machine that writes it.</summary>

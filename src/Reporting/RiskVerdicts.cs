@@ -30,7 +30,7 @@ internal sealed class RiskVerdicts(Audit audit)
                 (Broken(risk) > risk.Asked * audit.Trajectories ? ", to sampling error." : ".")));
 
     /// <summary>What the risk of an enforced <c>keep</c> is worth: a bound's conditions may not have been met.</summary>
-    public string Worth(KeepInfo keep, bool stayedFeasible)
+    public string Worth(KeepInfo keep, bool stayedFeasible, Audit? hostile = null)
     {
         KeepRisk risk = _risks.First(each => each.Keep.Name == keep.Name);
         string subject = $"The risk of keep '{keep.Name}'";
@@ -62,6 +62,10 @@ internal sealed class RiskVerdicts(Audit audit)
         return !stayedFeasible ? $"{subject} is a bound only while the QP stays feasible, and in this run it did not."
             : !Explains(total, Broken(risk)) || (allExact && tooManyNegative)
                 ? $"{subject} did not hold in test, so a condition of its bound was not met. Trust the counts."
+            : hostile?.InfeasibleSteps > 0 ? $"{subject} is a bound only while the QP stays feasible. It did under this policy, " +
+                "but not under hostile controls."
+            : hostile is not null && KeepRisk.Excess(hostile) > 0
+                ? $"{subject} is in doubt: hostile controls broke a kept limit. Trust the counts."
             : $"{subject} is a bound for the discrete system, on conditions that the report lists." +
                 (tooManyNegative ? " The count of negative h includes rows that have no bound." : "");
     }

@@ -15,17 +15,24 @@ internal static class Verdicts
 {
     public const string Caveat = "These are measurements of the model in simulation, at its steps and substeps. They are not a guarantee.";
 
+    public const string LookAheadRisk =
+        "Under the look-ahead, a keep's risk is a target that sizes its margin. Nothing proves it, so trust the counts.";
+
     private const string Lost = "Some trajectories stopped being finite.";
 
     public static Tone ToneOf(TrainingResult result) =>
         new Refinement(result).BreaksMore ? Tone.Broken
         : result.Training.LimitViolations + result.Test.LimitViolations > 0 ? (WithinRisk(result) ? Tone.Caution : Tone.Broken)
         : IgnoresRows(result) || result.Test.Limits.Count == 0 || result.Training.InfeasibleSteps + result.Test.InfeasibleSteps > 0 ? Tone.Caution
-        : (Quality.Of(result).Concern ?? new Refinement(result).Concern) is not null ? Tone.Caution
+        : Concerns(result).Any() || result.Filter.MarginsWereCut ? Tone.Caution
         : Tone.Held;
 
-    public static string Headline(TrainingResult result) =>
-        string.Join(' ', new[] { Safety(result), new Refinement(result).Concern, Quality.Of(result).Concern }.OfType<string>());
+    public static string Headline(TrainingResult result) => string.Join(' ', Concerns(result).Prepend(Safety(result)));
+
+    public static string? FilterConcern(TrainingResult result) => HostileVerdicts.Of(result)?.Concern ?? FilterVerdicts.Of(result).Concern;
+
+    private static IEnumerable<string> Concerns(TrainingResult result) =>
+        new[] { new Refinement(result).Concern, FilterConcern(result), Quality.Of(result).Concern }.OfType<string>();
 
     private static string Safety(TrainingResult result) => (result.Training.LimitViolations > 0, result.Test.LimitViolations > 0) switch
     {
@@ -45,7 +52,10 @@ internal static class Verdicts
         : "Limits were broken.";
 
     public static IEnumerable<string> Lines(TrainingResult result) =>
-        [.. Warnings(result), .. Facts(result), .. new Refinement(result).Lines(), .. Quality.Of(result).Lines(), .. Risks(result)];
+    [
+        .. Warnings(result), .. Facts(result), .. new Refinement(result).Lines(), .. Quality.Of(result).Lines(),
+        .. FilterVerdicts.Of(result).Lines(), .. HostileVerdicts.Of(result)?.Lines() ?? [], .. Risks(result),
+    ];
 
     public static string Objective(TrainingResult result) =>
         result.Settings.Loss is not null ? "custom loss weights" : result.Objective == SafeFbsde.Objective.Paper ? "the paper's loss" : "the expected cost";
@@ -73,6 +83,7 @@ internal static class Verdicts
     {
         ModelInfo info = result.System.Info;
         (Audit training, Audit test) = (result.Training, result.Test);
+        var filter = FilterVerdicts.Of(result);
         string Both(Func<Audit, long> count, int each = 1) =>
             $"{Share(count(training), training.Trajectories * each)} in training, {Share(count(test), test.Trajectories * each)} in test.";
 
@@ -97,17 +108,17 @@ internal static class Verdicts
             yield return cause;
         }
 
-        if (info.Constraints.Count > 0)
+        if (filter.BarrierCount is { } barriers)
         {
-            yield return $"Trajectories in which some barrier h went negative: {Both(audit => audit.BarrierViolations)}";
+            yield return $"{barriers}: {Both(audit => audit.BarrierViolations)}";
         }
 
         if (info.Constraints.Count > 0 && !result.Unsafe)
         {
-            yield return $"Steps at which the QP was infeasible: {Both(audit => audit.InfeasibleSteps, info.Steps)}";
+            yield return $"{filter.InfeasibleCount}: {Both(audit => audit.InfeasibleSteps, info.Steps)}";
         }
 
-        foreach (string conflict in Conflicts(training, " in training").Concat(Conflicts(test, " in test")))
+        foreach (string conflict in filter.Conflicts(training, " in training").Concat(filter.Conflicts(test, " in test")))
         {
             yield return conflict;
         }
@@ -116,8 +127,9 @@ internal static class Verdicts
         yield return $"Test cost: {Cost(test)}. The learned V(x0, 0) is {Number(result.Value0, 5)}.";
     }
 
-    public static IEnumerable<string> Facts(Audit audit)
+    public static IEnumerable<string> Facts(Audit audit, FilterSummary? summary)
     {
+        var filter = new FilterVerdicts(summary, audit.Problem.Info);
         if (audit.Limits.Count > 0)
         {
             yield return $"Trajectories that broke a limit: {Share(audit.LimitViolations, audit.Trajectories)}.";
@@ -139,28 +151,38 @@ internal static class Verdicts
             yield return cause;
         }
 
-        yield return $"Trajectories in which some barrier h went negative: {Share(audit.BarrierViolations, audit.Trajectories)}.";
-        yield return $"Steps at which the QP was infeasible: {Count(audit.InfeasibleSteps)}.";
-        foreach (string conflict in Conflicts(audit, ""))
+        if (filter.BarrierCount is { } barriers)
+        {
+            yield return $"{barriers}: {Share(audit.BarrierViolations, audit.Trajectories)}.";
+        }
+
+        yield return $"{filter.InfeasibleCount}: {Count(audit.InfeasibleSteps)}.";
+        foreach (string conflict in filter.Conflicts(audit, ""))
         {
             yield return conflict;
         }
 
         yield return $"Largest control: {Number(audit.LargestControl)}.";
         yield return $"Cost: {Cost(audit)}.";
+        foreach (string line in audit.Problem.Constrained ? filter.Lines() : [])
+        {
+            yield return line;
+        }
     }
 
     /// <summary>What the risk of a <c>keep</c> is worth in this run: a bound's conditions may not have been met.</summary>
     public static string Risk(TrainingResult result, KeepInfo keep) =>
         result.Unsafe ? $"The risk of keep '{keep.Name}' means nothing here, because it was not enforced."
-        : new RiskVerdicts(result.Test).Worth(keep, stayedFeasible: result.Training.InfeasibleSteps + result.Test.InfeasibleSteps == 0);
+        : new RiskVerdicts(result.Test).Worth(
+            keep, stayedFeasible: result.Training.InfeasibleSteps + result.Test.InfeasibleSteps == 0, result.Hostile);
 
     public static string When(ConflictAudit conflict) => When(conflict.FirstTime, conflict.LastTime);
 
-    private static string When(double first, double last) =>
+    public static string When(double first, double last) =>
         first == last ? $"at t = {Number(first)}" : $"from t = {Number(first)} to {Number(last)}";
 
-    private static IEnumerable<string> Risks(TrainingResult result) => result.System.Info.Keeps.Select(keep => Risk(result, keep));
+    private static IEnumerable<string> Risks(TrainingResult result) =>
+        result.Filter.Kind == FilterKind.LookAhead ? [LookAheadRisk] : result.System.Info.Keeps.Select(keep => Risk(result, keep));
 
     private static string Cost(Audit audit) =>
         RiskVerdicts.AreIdentical(audit) || !(audit.CostStdError > 0) ? Number(audit.Cost)
@@ -182,11 +204,4 @@ internal static class Verdicts
             .Select(limit => $"{limit.Name} ({Count(limit.Violations)})")];
         return names.Length == 0 ? [] : [$"Broken{where}: {List(names)}.", .. new RiskVerdicts(audit).Counts(where)];
     }
-
-    private static IEnumerable<string> Conflicts(Audit audit, string where) => audit.Conflicts.Count == 0 ? [] :
-    [
-        $"{(audit.Conflicts.Count == 1 ? "Could not be met" : "In conflict")}{where}: " +
-        $"{List(audit.Conflicts.OrderByDescending(conflict => conflict.Steps).Select(conflict => conflict.Name))}, " +
-        $"{When(audit.Conflicts.Min(conflict => conflict.FirstTime), audit.Conflicts.Max(conflict => conflict.LastTime))}.",
-    ];
 }

@@ -16,7 +16,9 @@ public partial class RiskVerdictTests
         Assert.Contains("h went negative: 0 of", verdict);
         Assert.Contains("is a bound for the discrete system", verdict);
         Assert.DoesNotContain("standard error", verdict);
-        Assert.DoesNotContain("95%", verdict);
+
+        // Hostile controls are random even here, so theirs is the only bound.
+        Assert.DoesNotMatch("95%(?! confidence, such controls)", verdict);
     }
 
     [Fact]

@@ -15,6 +15,8 @@ internal sealed class EvaluateCommand : Command
     private readonly Option<long?> _seed = Flags.Seed("Picks the noise, which is never that of training; 0 by default.");
     private readonly Assignments _set = new("--set", "Parameter values for the simulated plant. The controller keeps those that it was trained at.");
     private readonly Option<int?> _substeps = Flags.Count("--substeps", "Integrate the plant in so many Runge-Kutta steps for each control.");
+    private readonly Option<bool> _hostile =
+        new("--hostile") { Description = "Audit the filter alone: replace the policy with controls that try to break the limits." };
     private readonly Option<bool> _json = new("--json") { Description = "Print the audit as JSON." };
     private readonly Option<int?> _threads = Flags.Threads();
     private readonly Option<bool> _mpi = Flags.Mpi();
@@ -23,7 +25,7 @@ internal sealed class EvaluateCommand : Command
         : base("evaluate", "Run a trained policy on fresh noise, and count the trajectories that break a limit.")
     {
         Add(_run);
-        Array.ForEach<Option>([_trajectories, _seed, _set, _substeps, _json, _threads, _mpi], Add);
+        Array.ForEach<Option>([_trajectories, _seed, _set, _substeps, _hostile, _json, _threads, _mpi], Add);
         SetAction(parsed => Job.Run(context, parsed.GetValue(_mpi), job => Run(parsed, job)));
     }
 
@@ -37,6 +39,7 @@ internal sealed class EvaluateCommand : Command
             Trajectories = parsed.GetValue(_trajectories) ?? Defaults.Trajectories,
             Seed = parsed.GetValue(_seed) ?? Defaults.Seed,
             Substeps = parsed.GetValue(_substeps),
+            Hostile = parsed.GetValue(_hostile),
             Threads = parsed.GetValue(_threads),
             Cluster = job.Cluster,
         };
@@ -47,6 +50,13 @@ internal sealed class EvaluateCommand : Command
             audit = policy.Evaluate(plant, options, progress?.Evaluation(options.Trajectories), job.Cancellation);
         }
 
-        job.Output.WriteLine(parsed.GetValue(_json) ? audit.ToJson().TrimEnd() : Report.Verdict(audit));
+        if (parsed.GetValue(_json))
+        {
+            job.Output.WriteLine(audit.ToJson().TrimEnd());
+            return;
+        }
+
+        FilterSummary filter = policy.Unsafe ? new FilterSummary(FilterKind.None, "") : policy.CreateFilter(plant).Summary;
+        job.Output.WriteLine(options.Hostile ? Report.HostileVerdict(audit, filter) : Report.Verdict(audit, filter));
     }
 }

@@ -102,6 +102,14 @@ internal sealed class TrainCommand : Command
         }
     }
 
+    private static void Announce(FilterSummary filter, SdeSystem system, Job job)
+    {
+        if (filter.Kind != FilterKind.None)
+        {
+            job.Messages.WriteLine(Report.Filter(filter, system));
+        }
+    }
+
     private RunFolder Open(ParseResult parsed, Job job, string folder)
     {
         (bool resume, bool overwrite) = (parsed.GetValue(_resume), parsed.GetValue(_overwrite));
@@ -134,6 +142,9 @@ internal sealed class TrainCommand : Command
         SdeSystem system = ModelSource.Of(parsed.GetRequiredValue(_model), job.Messages).Compile(torch);
         system = stored is null ? system : ResumedModel.Of(stored.Model, system, torch, folder);
         _set.Apply(parsed, system);
+
+        // The progress display draws nothing before the first iteration, so these lines cannot break into it.
+        options = options with { OnFilterChosen = filter => Announce(filter, system, job) };
         return resume ? RunFolder.Resume(folder, system, options) : RunFolder.Create(folder, system, options, overwrite);
     }
 }

@@ -26,6 +26,16 @@ internal sealed record Ink(string Color, double Opacity, double Width)
 
     public static Ink Kept { get; } = new("#1a7f37", 0.7, 2);
 
+    public static Ink Acted { get; } = new("#7c3aed", 0.45, 0);
+
+    public static Ink Infeasible { get; } = new("#7a1710", 0.9, 0);
+
+    public static Ink Asked { get; } = new("#e07b00", 0.9, 1.2);
+
+    public static Ink Applied { get; } = new(Blue, 1, 1.4);
+
+    public static Ink Saved { get; } = new("#2da44e", 0.35, 0);
+
     public bool Dashed { get; init; }
 
     public bool Fills => Width == 0;

@@ -11,14 +11,15 @@ internal static class Region
     /// Polygons that cover the part of a view where the condition holds. Each of <paramref name="columns"/> vertical lines is
     /// scanned at <paramref name="rows"/> places, and the stretches found are joined to their neighbours.
     /// </summary>
-    public static IEnumerable<Point[]> Trace(Func<double, double, bool> holds, Extent across, Extent up, int columns, int rows)
+    public static IEnumerable<Point[]> Trace(
+        Func<double, double, bool> holds, Extent across, Extent up, int columns, int rows, int bisections = Bisections)
     {
         List<List<(double X, Extent Y)>> open = [];
         double half = across.Span / columns / 2;
         for (int column = 0; column <= columns; column++)
         {
             double x = across.At((column + 0.5) / columns);
-            List<Extent> found = column < columns ? Stretches(y => holds(x, y), up, rows) : [];
+            List<Extent> found = column < columns ? Stretches(y => holds(x, y), up, rows, bisections) : [];
             List<List<(double X, Extent Y)>> next = [.. found.Select(_ => new List<(double, Extent)>())];
             foreach (List<(double X, Extent Y)> strip in open)
             {
@@ -50,14 +51,14 @@ internal static class Region
         {
             if (holds(start + far) != first)
             {
-                return Edge(holds, start + near, start + far);
+                return Edge(holds, start + near, start + far, Bisections);
             }
         }
 
         return double.NaN;
     }
 
-    private static List<Extent> Stretches(Func<double, bool> holds, Extent range, int rows)
+    private static List<Extent> Stretches(Func<double, bool> holds, Extent range, int rows, int bisections)
     {
         List<Extent> found = [];
         bool inside = holds(range.Low);
@@ -66,7 +67,7 @@ internal static class Region
         {
             if (holds(range.At((double)row / rows)) != inside)
             {
-                double edge = Edge(holds, range.At((row - 1.0) / rows), range.At((double)row / rows));
+                double edge = Edge(holds, range.At((row - 1.0) / rows), range.At((double)row / rows), bisections);
                 found.AddRange(inside ? [new Extent(from, edge)] : []);
                 (from, inside) = (edge, !inside);
             }
@@ -75,10 +76,10 @@ internal static class Region
         return inside ? [.. found, new Extent(from, range.High)] : found;
     }
 
-    private static double Edge(Func<double, bool> holds, double near, double far)
+    private static double Edge(Func<double, bool> holds, double near, double far, int bisections)
     {
         bool first = holds(near);
-        for (int i = 0; i < Bisections; i++)
+        for (int i = 0; i < bisections; i++)
         {
             double middle = (near + far) / 2;
             (near, far) = holds(middle) == first ? (middle, far) : (near, middle);

@@ -12,6 +12,8 @@ internal sealed class Run(TrainingResult result)
 
     public ModelInfo Info => result.System.Info;
 
+    public bool LooksAhead => result.Filter.Kind == FilterKind.LookAhead;
+
     public ScalarTerms Terms { get; } = result.System.CreateScalarTerms();
 
     public int Points => _grid.Points;

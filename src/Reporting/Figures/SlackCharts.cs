@@ -24,6 +24,15 @@ internal static class SlackCharts
     public static IEnumerable<Chart> Barriers(Run run)
     {
         int rows = run.Info.Constraints.Count;
+        if (run.LooksAhead)
+        {
+            // A keep has no h here, and its slack is already shown.
+            int[] own = [.. Enumerable.Range(0, rows).Where(row => run.Info.Constraints[row].Stages == 0)];
+            string name = own.Length == 1 ? $"Barrier {run.Info.Constraints[own[0]].Name}"
+                : $"Least of the {Say.Count(own.Length)} barriers";
+            return own.Length == 0 ? [] : [Least(run, name, run.Terms.Sides, rows, own)];
+        }
+
         double[] c = new double[run.Info.Constraints.Sum(row => row.Controls.Count)], d = new double[rows];
         string title = rows == 1 ? $"Barrier h of {run.Info.Constraints[0].Name}" : $"Least of the {Say.Count(rows)} barriers h";
         return rows == 0 ? [] : [Least(run, title, (t, x, h) => run.Terms.Constraints(t, x, c, d, h), rows, [.. Enumerable.Range(0, rows)])];

@@ -51,7 +51,8 @@ internal static class ComparisonPage
         <small class="whose">Run {index + 1}</small><b>{Name(result)}</b><br>Trained on {Verdicts.Objective(result)}<br>
         {(result.Test.Limits.Count == 0 ? Tag($"No limits to check") : Tag($"{Broke(result.Training, "training")}<br>{Broke(result.Test, "test")}"))}<br>
         Test cost: {Say.Estimate(result.Test.Cost, RiskVerdicts.AreIdentical(result.Test) ? 0 : result.Test.CostStdError)}
-        {(Quality.Of(result).Concern is { } concern ? Tag($"<br>{concern}") : None)}</div>
+        {new[] { Verdicts.FilterConcern(result), Quality.Of(result).Concern }.OfType<string>()
+            .Select(concern => Tag($"<br>{concern}"))}</div>
         """);
 
     private static Markup Broke(Audit audit, string where) =>

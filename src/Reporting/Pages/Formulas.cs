@@ -9,11 +9,11 @@ internal static partial class Formulas
 {
     private const int MostOpenLength = 1200;
 
-    /// <summary>Short sections start open, but of a family of rows only the first.</summary>
-    public static IEnumerable<Markup> All(ModelInfo info)
+    /// <summary>Short sections start open, but of a family of rows only the first. A look-ahead uses none of the rows.</summary>
+    public static IEnumerable<Markup> All(ModelInfo info, bool withRows)
     {
         HashSet<string> families = [];
-        return [.. Sections(info).Select(section => Folded(
+        return [.. Sections(info).Where(section => withRows || !RowTitle().IsMatch(section.Title)).Select(section => Folded(
             section.Title, Tag($"<pre>{section.Body}</pre>"), families.Add(section.Title.Split('[')[0]) && section.Body.Length <= MostOpenLength))];
     }
 
@@ -21,6 +21,14 @@ internal static partial class Formulas
         <h3>{keep.Name}</h3><p><b>{Verdicts.Risk(result, keep)}</b> {keep.Explanation}</p>
         {Chains(result.System.Info, keep)}
         """));
+
+    public static IEnumerable<Markup> LookAhead(TrainingResult result) =>
+    [
+        Paragraph($"At each step the filter simulates the model {Say.Count(result.Filter.LookAheadSteps, "step")} ahead: one under the " +
+            "policy's control, and the rest under the backup. If that path comes too near a limit, it takes a nearby control whose path " +
+            "does not, or else the backup's own."),
+        Tag($"<p><b>{Verdicts.LookAheadRisk}</b></p>"),
+    ];
 
     /// <summary>The stages of each side of a keep; of a family, those of its first member.</summary>
     private static IEnumerable<Markup> Chains(ModelInfo info, KeepInfo keep)
@@ -46,6 +54,9 @@ internal static partial class Formulas
 
     [GeneratedRegex(@"^Keep (?<name>\w+)(?<index>\[[^\]]*\])?[^:]*")]
     private static partial Regex KeepTitle();
+
+    [GeneratedRegex("^(?:Keep |Barrier |Other rows)")]
+    private static partial Regex RowTitle();
 
     [GeneratedRegex(@", with (?:rate|gamma) = ")]
     private static partial Regex Setting();

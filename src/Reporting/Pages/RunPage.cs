@@ -22,10 +22,11 @@ internal sealed class RunPage(Run run)
         {Section("Paths in the plane", Planes())}
         {Section("States", OverTime(0, _info.States.Count, "state"))}
         {Section("Limits and barriers", Limits())}
+        {Section("The filter", FilterSection.Of(run))}
         {Section("Controls", OverTime(_info.States.Count, _info.Controls.Count, "control"))}
         {Section("Learning", Learning())}
-        {Section("What each keep promises", Formulas.Keeps(_result))}
-        {Section("Derived formulas", Formulas.All(_info))}
+        {Section("What each keep promises", run.LooksAhead ? Formulas.LookAhead(_result) : Formulas.Keeps(_result))}
+        {Section("Derived formulas", Formulas.All(_info, withRows: !run.LooksAhead))}
         {Section("This run", Tables.Settings(_result))}
         """));
 

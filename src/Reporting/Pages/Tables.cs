@@ -30,6 +30,15 @@ internal static class Tables
         return Table(headings, rows, Closest);
     }
 
+    public static Markup Hostile(Audit audit) => Table(
+        ["Limit", "Statement", "Broken by hostile controls", "Least slack"],
+        audit.Limits.OrderByDescending(limit => limit.Violations).ThenBy(limit => limit.Closest).Select(limit => new object[]
+        {
+            limit.Name, audit.Problem.Info.KeepOf(limit.Name) is null ? "watch" : "keep",
+            Alarm(limit.Violations, Share(limit.Violations, audit.Trajectories)), Number(limit.Closest),
+        }),
+        Closest);
+
     public static IEnumerable<Markup> Conflicts(Run run)
     {
         object[][] rows =
@@ -42,9 +51,17 @@ internal static class Tables
         ];
         return rows.Length == 0 ? [] :
         [
-            Paragraph("At these steps no control met every constraint, so the control of least violation was used, within the control limits. " +
-                "To remove a conflict, relax one of its parties, or lower a keep's rate so that it acts earlier."),
-            Table(["Took part", "In", "Steps", "When", $"t = 0 to {Number(run.Horizon.High)}"], rows, 2 * Closest),
+            Paragraph(run.LooksAhead
+                ? "At these steps the filter found no control from which the backup keeps the limits, and used the one that fell least " +
+                    "short. Each row names the side that it fell most short of. " +
+                    "Narrow the start, or widen that limit or the controls' range."
+                : "At these steps no control met every constraint, so the control of least violation was used, " +
+                    "within the control limits. " +
+                    "To remove a conflict, relax one of its parties, or lower a keep's rate so that it acts earlier."),
+            Table(
+                [run.LooksAhead ? "Side" : "Took part", "In", "Steps", "When", $"t = 0 to {Number(run.Horizon.High)}"],
+                rows,
+                2 * Closest),
         ];
     }
 
@@ -56,7 +73,7 @@ internal static class Tables
             $"{Count(info.Steps, "step")} of {Number(info.StepSize)}. The {result.Engine} engine took " +
             $"{Number(result.MillisecondsPerIteration, 3)} ms " +
             $"an iteration (the median). Trained on {Verdicts.Objective(result)} with seed {Whole(result.Seed)}, " +
-            $"rate {Number(result.Settings.LearningRate)} and {Network(result)}." +
+            $"learning rate {Number(result.Settings.LearningRate)} and {Network(result)}." +
             (result.Validation is null ? "" : " The counts for training include the trajectories of validation and of any trial runs."));
         if (info.Parameters.Count > 0)
         {
