@@ -7,6 +7,7 @@ internal sealed class ClosedLoop
     {
         TrainingResult result = Trainer.Train(TrainingRun.System(task), new TrainingOptions { Iterations = iterations, TestTrajectories = 8 });
         (System, Controller) = (result.System, new Controller(result.Policy, result.System));
+        Filter = result.Filter.Kind;
         int states = System.Info.States.Count;
         Paths =
         [
@@ -16,6 +17,8 @@ internal sealed class ClosedLoop
     }
 
     public SdeSystem System { get; }
+
+    public FilterKind Filter { get; }
 
     public Controller Controller { get; }
 

@@ -24,6 +24,20 @@ internal sealed record KnownProblem(SdeSystem System, double Optimum, double Tar
         new(new Liquidation(), 102_709, 104_762),
         new(new OrbitRaise(), 9.2688, 9.454),
         new(new Fishery(), -611_135_000, -598_912_000),
+
+        // Bounded controls or limits in conflict. The optima are without noise, whose margins add to the cost.
+        new(new Box(), 11.48, 11.9),
+        new(new Cruise(), 840.3, 845),
+        new(new Segway(), 12.65, 15.5),
+        new(new GymCartPole(), 1.76, 1.85),
+        new(new PlanarQuad(), 0.1651, 0.18),
+        new(new Reactor(), 0.2052, 0.207),
+        new(new Docking(), 10_566, 10_700),
+        new(new BoxedCartPole(), 8.104, 8.27),
+        new(new Fermenter(), -86.97, -83),
+
+        // Not an optimum, but what a hand-written law costs.
+        new(new Runaway(), 695, 700),
     ];
 
     public string Name => System.Info.Name;

@@ -11,10 +11,11 @@ internal static class Latency
     public static void Run()
     {
         Header("microseconds a step", "median", "99%", "99.9%", "constrained steps", "bytes allocated");
-        foreach (string task in new[] { "Pendulum", "FourCars", "FourCarsKeep" })
+        foreach (string task in new[] { "Pendulum", "FourCars", "FourCarsKeep", "PlanarQuad" })
         {
             var loop = new ClosedLoop(task);
-            double[] times = new double[Steps], control = new double[loop.System.Info.Controls.Count];
+            int steps = loop.Filter == FilterKind.LookAhead ? Steps / 20 : Steps;
+            double[] times = new double[steps], control = new double[loop.System.Info.Controls.Count];
             Time(loop, control, times);
             long allocated = GC.GetAllocatedBytesForCurrentThread();
             int constrained = Time(loop, control, times);
@@ -22,7 +23,7 @@ internal static class Latency
             Array.Sort(times);
             Row(
                 task, Figure(Percentile(times, 0.5)), Figure(Percentile(times, 0.99)), Figure(Percentile(times, 0.999)),
-                $"{(double)constrained / Steps:P0}", $"{allocated}");
+                $"{(double)constrained / steps:P0}", $"{allocated}");
         }
     }
 

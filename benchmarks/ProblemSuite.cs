@@ -67,8 +67,8 @@ internal static class ProblemSuite
         return met == seeds;
     }
 
-    private static string Cost(double cost) => Math.Abs(cost) is >= 1e4 and < 1e9 ? $"{cost:N0}" : $"{cost:G4}";
+    public static string Cost(double cost) => Math.Abs(cost) is >= 1e4 and < 1e9 ? $"{cost:N0}" : $"{cost:G4}";
 
-    private static string Range(double[] values, Func<double, string> show) =>
+    public static string Range(double[] values, Func<double, string> show) =>
         string.Join(" to ", new[] { values.Min(), values.Max() }.Select(show).Distinct());
 }

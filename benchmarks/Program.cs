@@ -19,6 +19,7 @@ Add("compiler", "The generator once warm, and the tool's explain from cold.", Co
 Add("risk", "How often keep lets an integrator through its wall, beside the risk asked for.", RiskCalibration.Run);
 Add("micro", "BenchmarkDotNet cases: generated terms, QP, LSTM step and controller step.", MicroCases.Run);
 root.Add(ProblemSuite.Command());
+root.Add(FilterSuite.Command());
 root.Add(RiccatiSweep.Command());
 root.Add(TrainingRun.Command());
 return root.Parse(args).Invoke();

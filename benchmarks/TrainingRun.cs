@@ -25,7 +25,8 @@ internal sealed record TrainingRun(double Milliseconds, double PeakMegabytes, do
     }
 
     public static SdeSystem System(string task) => (SdeSystem)Activator.CreateInstance(
-        typeof(Pendulum).Assembly.GetType($"SafeFbsde.Systems.{task}") ?? Type.GetType($"SafeFbsde.Benchmarks.Models.{task}", throwOnError: true)!)!;
+        typeof(Pendulum).Assembly.GetType($"SafeFbsde.Systems.{task}") ?? Type.GetType($"SafeFbsde.Benchmarks.Problems.{task}") ??
+        Type.GetType($"SafeFbsde.Benchmarks.Models.{task}", throwOnError: true)!)!;
 
     public static Command Command()
     {
