@@ -109,20 +109,20 @@ public sealed partial class Policy
 
     internal static Policy Trained(
         Problem problem, NetworkDescription network, ControlLaw law, double[] weights, double[] value, Backup? backup = null) => new()
-    {
-        ModelName = problem.Info.Name,
-        ModelSource = problem.Info.Source,
-        Fingerprints = problem.Info.Fingerprints,
-        Parameters = new OrderedDictionary<string, double>(
-            problem.Info.Parameters.Select((name, i) => KeyValuePair.Create(name, problem.Model.ParameterValues[i]))),
-        Unsafe = !problem.Constrained,
-        Substeps = problem.Scheme.Substeps,
-        Network = network,
-        Weights = Array.ConvertAll(weights, weight => (float)weight),
-        Law = law,
-        Backup = backup,
-        ValueCoefficients = [.. value],
-    };
+        {
+            ModelName = problem.Info.Name,
+            ModelSource = problem.Info.Source,
+            Fingerprints = problem.Info.Fingerprints,
+            Parameters = new OrderedDictionary<string, double>(
+                problem.Info.Parameters.Select((name, i) => KeyValuePair.Create(name, problem.Model.ParameterValues[i]))),
+            Unsafe = !problem.Constrained,
+            Substeps = problem.Scheme.Substeps,
+            Network = network,
+            Weights = Array.ConvertAll(weights, weight => (float)weight),
+            Law = law,
+            Backup = backup,
+            ValueCoefficients = [.. value],
+        };
 
     internal Pass CreatePass() => new()
     {
